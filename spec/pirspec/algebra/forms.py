@@ -1,0 +1,76 @@
+"""Formal symbols, to learn what linear map a piece of field arithmetic computes."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+from pirspec.algebra.field import Element, Field
+from pirspec.algebra.linear import Vector, accumulate
+
+Symbol = tuple[int, int]
+"""(source, k) stands for source ** (p ** k), where p is the characteristic."""
+
+
+class NotLinear(BaseException):
+    """Code did something to a :class:`Form` that is no additive map."""
+
+
+class Form:
+    """A sum of scalars times symbols.
+
+    Every operation gives what it would give on any values of the symbols, or raises NotLinear.
+    """
+
+    __slots__ = ("_terms", "field")
+
+    def __init__(self, field: Field, terms: Vector[Symbol]) -> None:
+        self.field = field
+        self._terms = terms
+
+    def _scalar(self, value: Any) -> Element:
+        if type(value) is Form:
+            raise NotLinear
+        return self.field.one * value  # type: ignore[no-any-return]
+
+    def __add__(self, other: Any) -> Form:
+        if type(other) is Form:
+            return Form(self.field, accumulate(dict(self._terms), other._terms.items()))
+        if self._scalar(other):
+            raise NotLinear
+        return self
+
+    def __mul__(self, other: Any) -> Form:
+        scale = self._scalar(other)
+        terms = {symbol: scale * c for symbol, c in self._terms.items()} if scale else {}
+        return Form(self.field, terms)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Form:
+        return Form(self.field, {symbol: -c for symbol, c in self._terms.items()})
+
+    def __sub__(self, other: Any) -> Form:
+        return self + -(other if type(other) is Form else self._scalar(other))
+
+    def __rsub__(self, other: Any) -> Form:
+        return (-self).__add__(other)
+
+    def __truediv__(self, other: Any) -> Form:
+        return self * self._scalar(other) ** -1
+
+    def __pow__(self, exponent: int) -> Form:
+        p, degree = self.field.characteristic, self.field.degree
+        for step in range(degree + 1):
+            if type(exponent) is int and exponent == p**step:
+                terms = self._terms.items()
+                return Form(
+                    self.field, {(x, (k + step) % degree): c**exponent for (x, k), c in terms}
+                )
+        raise NotLinear
+
+    def _inspected(self, *_: object) -> NoReturn:
+        raise NotLinear
+
+    __eq__ = __ne__ = __hash__ = __bool__ = __int__ = __rtruediv__ = _inspected
+    __repr__ = __str__ = __format__ = __getattr__ = __reduce_ex__ = _inspected
