@@ -1,0 +1,95 @@
+"""Turning a failure inside a protocol into a message that points at the author's own line."""
+
+import linecache
+import sysconfig
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pirspec.errors import PirspecError, ProtocolError
+
+Site = tuple[str, int]
+
+MISTAKES = (Exception, SystemExit)
+"""What a protocol may raise by mistake. Interrupts and the engines' signals are not among them."""
+
+_OURS = str(Path(__file__).parent.parent)
+_PATHS = sysconfig.get_paths()
+_HINTS: dict[type[BaseException], str] = {
+    SystemExit: "A protocol must return its query: remove the sys.exit.",
+    IndexError: "Messages and positions are numbered from 0.",
+    KeyError: "Check the key: user.C has coefficients only for the indices in user.S.",
+    ZeroDivisionError: "Draw with coins.nonzero() what you divide by.",
+    RecursionError: "Give the recursion an end.",
+}
+
+
+@cache
+def is_ours(filename: str) -> bool:
+    return Path(filename).is_relative_to(_OURS)
+
+
+@cache
+def is_library(filename: str) -> bool:
+    """Whether code comes from Python itself or from an installed package."""
+    roots = (_PATHS[name] for name in ("stdlib", "platstdlib", "purelib", "platlib"))
+    return (
+        filename.startswith(("<frozen ", "<attrs "))
+        or "site-packages" in Path(filename).parts
+        or any(Path(filename).is_relative_to(root) for root in roots)
+    )
+
+
+def defined_at(function: Callable[..., Any]) -> Site:
+    code = getattr(getattr(function, "func", function), "__code__", None)
+    return (code.co_filename, code.co_firstlineno) if code else ("<protocol>", 0)
+
+
+def authors_site(stack: list[Site], home: Site) -> Site:
+    """The innermost of the frames that the protocol's author wrote."""
+    for filename, line in reversed(stack):
+        if filename == home[0] or not (is_ours(filename) or is_library(filename)):
+            return filename, line
+    return home
+
+
+def raised_at(error: BaseException, home: Site) -> Site:
+    frames = traceback.walk_tb(error.__traceback__)
+    return authors_site([(frame.f_code.co_filename, line) for frame, line in frames], home)
+
+
+def place(site: Site) -> str:
+    """``file:line``, with the file relative to the working directory where it can be."""
+    path = Path(site[0])
+    if path.is_relative_to(Path.cwd()):
+        path = path.relative_to(Path.cwd())
+    return f"{path}:{site[1]}"
+
+
+def source_line(site: Site) -> str:
+    return linecache.getline(*site).strip()
+
+
+def fault(site: Site, message: str) -> ProtocolError:
+    source = source_line(site)
+    return ProtocolError(f"{place(site)}: {message}" + (f"\n    {source}" if source else ""))
+
+
+def explain(error: BaseException, home: Site) -> ProtocolError:
+    """The error for an exception that came out of the author's code."""
+    if isinstance(error, ProtocolError):
+        return error
+    if isinstance(error, PirspecError):
+        return fault(raised_at(error, home), str(error))
+    hint = _HINTS.get(type(error), "Mend that line, or exclude this size with applies=.")
+    return fault(raised_at(error, home), f"raised {type(error).__name__}: {error}. {hint}")
+
+
+def guarded(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call the author's code, and explain whatever goes wrong in it."""
+    try:
+        return function(*arguments)
+    except MISTAKES as error:
+        raise explain(error, defined_at(function)) from None

@@ -1,0 +1,66 @@
+"""Queries of protocols with their own answer function, as the text that the server receives.
+
+Python calls 1, True and the field's one equal, but a server could tell them apart. So queries are
+compared by this text, and the answer function is given only what the text holds.
+"""
+
+import json
+from typing import Any
+
+from pirspec.algebra.field import Element
+from pirspec.errors import FormatError, InputError
+from pirspec.model.params import Params
+from pirspec.model.query import Query, validated
+
+_MAX_DEPTH = 32
+
+
+def to_text(p: Params, query: object) -> str:
+    return json.dumps(_plain(p, query, 0), separators=(",", ":"))
+
+
+def from_text(p: Params, text: str) -> Any:
+    try:
+        query = _restored(p, json.loads(text))
+        if to_text(p, query) == text:
+            return query
+    except (ValueError, TypeError, RecursionError):
+        pass
+    raise FormatError("the free-form query is malformed. Encode it again with encode_query.")
+
+
+def _plain(p: Params, value: Any, depth: int) -> Any:
+    kind = type(value)
+    if depth > _MAX_DEPTH:
+        raise InputError(f"a free-form query may nest {_MAX_DEPTH} deep at most. Flatten it.")
+    if value is None or kind in (bool, int, str):
+        return value
+    if kind is Element:
+        return {"element": int(p.field.coerce(value))}
+    if kind is bytes:
+        return {"bytes": value.hex()}
+    if kind in (tuple, list):
+        items = [_plain(p, item, depth + 1) for item in value]
+        return items if kind is tuple else {"list": items}
+    if kind is Query:
+        rows = [[[i, int(c)] for i, c in row] for row in validated(p, value).rows]
+        return {"rows": rows, "subfield": value.subfield}
+    raise InputError(
+        f"a free-form query cannot hold a {kind.__name__}. Build it from tuples, lists, integers, "
+        "strings, bytes, None, field elements and Query, so that what the server sees is defined."
+    )
+
+
+def _restored(p: Params, value: Any) -> Any:
+    match value:
+        case list():
+            return tuple(_restored(p, item) for item in value)
+        case {"list": items}:
+            return [_restored(p, item) for item in items]
+        case {"element": number}:
+            return p.field(number)
+        case {"bytes": digits}:
+            return bytes.fromhex(digits)
+        case {"rows": rows, "subfield": subfield}:
+            return Query([[(i, p.field(c)) for i, c in row] for row in rows], subfield)
+    return value

@@ -1,0 +1,1 @@
+"""The specification: conditions, lemmas and theorems as predicates."""

@@ -1,0 +1,48 @@
+"""The capacities as exact fractions, each with its source.
+
+This is what a check compares a rate with. It avoids SymPy so that a small check starts at once;
+``theorems`` states the same results symbolically, and the tests hold the two together.
+"""
+
+from fractions import Fraction
+
+import attrs
+
+from pirspec.errors import InputError
+from pirspec.model.setting import Setting
+
+PAPER = "Heidarzadeh, Kazemi and Sprintson"
+LU_JAFAR = "Lu and Jafar, arXiv:2202.07693"
+
+
+@attrs.frozen
+class Capacity:
+    """A supremum of rates over all fields and message lengths."""
+
+    value: Fraction
+    source: str
+
+
+def scalar_linear_capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
+    """Theorems 1 to 4. None in the settings for which no result is published."""
+    setting = Setting(setting)
+    if reason := setting.refusal(K, M):
+        raise InputError(f"{reason}.")
+    match setting:
+        case Setting.PCSI_I:
+            return Capacity(Fraction(1, K - M), f"{PAPER}, Theorem 1")
+        case Setting.PCSI_II:
+            return Capacity(Fraction(1, K - M + 1), f"{PAPER}, Theorem 2")
+        case Setting.CSI_I:
+            return Capacity(Fraction(1, -(-K // (M + 1))), f"{PAPER}, Theorem 3")
+        case Setting.CSI_II:
+            return Capacity(Fraction(1, 1 if M in (2, K) else 2), f"{PAPER}, Theorem 4")
+    return None
+
+
+def capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
+    """The capacity over all protocols. It exceeds the scalar-linear one only in PCSI-II."""
+    scalar_linear = scalar_linear_capacity(setting, K, M)
+    if Setting(setting) is Setting.PCSI_II and 2 * M <= K + 1:
+        return Capacity(Fraction(2, K), LU_JAFAR)
+    return scalar_linear
