@@ -1,0 +1,1 @@
+"""The bundled protocols. Every module here is scanned through the entry point."""
