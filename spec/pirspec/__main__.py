@@ -1,0 +1,6 @@
+"""``python -m pirspec``."""
+
+from pirspec.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="pirspec")

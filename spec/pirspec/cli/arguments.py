@@ -1,0 +1,61 @@
+"""Arguments that several subcommands take."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from pirspec.algebra.construction import MAX_Q, factor_order, prime_power
+from pirspec.errors import InputError
+from pirspec.model.params import MAX_K
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def parse_sizes(name: str, text: str) -> tuple[int, ...]:
+    """Read ``5``, ``3..7`` or ``3,5,8``. A range of q means the prime powers in it.
+
+    >>> parse_sizes("q", "2..7,16")
+    (2, 3, 4, 5, 7, 16)
+    """
+    limit = MAX_Q if name == "q" else MAX_K
+    sizes: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,99})\s*(?:\.\.\s*([0-9]{1,99})\s*)?", part)
+        if not match:
+            raise InputError(f"-{name} cannot read {part!r}. Write 5, 3..7 or 3,5,8.")
+        low, high = int(match[1]), int(match[2] or match[1])
+        if low > high:
+            raise InputError(f"-{name} {part} runs backwards. Write {high}..{low}.")
+        if name == "q" and low == high:
+            factor_order(low)
+        if low < 1 or high > limit:
+            raise InputError(f"-{name} {part} is out of range: {name} runs from 1 to {limit}.")
+        sizes += [n for n in range(low, high + 1) if name != "q" or prime_power(n)]
+    if not sizes:
+        raise InputError(f"-q {text} holds no prime power. Use 2, 3, 4, 5, 7, 8, 9, 11, ...")
+    return tuple(sorted(set(sizes)))
+
+
+def size_options(command: Command) -> Command:
+    """Add -K, -M and -q. The command receives K, M and q as tuples, or None where left out."""
+    meanings = {"q": "Field size", "M": "Messages in the side information", "K": "Messages"}
+    for name, meaning in meanings.items():
+        command = click.option(
+            f"-{name}",
+            name,
+            metavar="SIZES",
+            help=f"{meaning}: 5, 3..7 or 3,5,8.",
+            callback=lambda _, option, text: (
+                None if text is None else parse_sizes(option.name, text)
+            ),
+        )(command)
+    return command
+
+
+def require_writable(path: Path | None) -> None:
+    """Refuse an output file before the work that would fill it is done."""
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+        raise InputError(f"cannot write {path}. Name a file in a folder that exists.")

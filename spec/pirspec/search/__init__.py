@@ -1,0 +1,1 @@
+"""The least scalar-linear download over a given field."""
