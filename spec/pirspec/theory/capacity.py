@@ -26,8 +26,7 @@ class Capacity:
 def scalar_linear_capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
     """Theorems 1 to 4. None in the settings for which no result is published."""
     setting = Setting(setting)
-    if reason := setting.refusal(K, M):
-        raise InputError(f"{reason}.")
+    require_range(setting, K, M)
     match setting:
         case Setting.PCSI_I:
             return Capacity(Fraction(1, K - M), f"{PAPER}, Theorem 1")
@@ -46,3 +45,40 @@ def capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
     if Setting(setting) is Setting.PCSI_II and 2 * M <= K + 1:
         return Capacity(Fraction(2, K), LU_JAFAR)
     return scalar_linear
+
+
+def respects_converse(
+    setting: Setting | str, K: int, M: int, rate: Fraction | int, *, scalar_linear: bool
+) -> bool:
+    """Whether a private, recoverable protocol of this kind may have this rate.
+
+    Where no capacity is published there is no converse to break.
+
+    >>> [respects_converse("pcsi-ii", 5, 2, Fraction(2, 5), scalar_linear=s) for s in (True, False)]
+    [False, True]
+    """
+    _require_exact(rate)
+    bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
+    return bound is None or rate <= bound.value
+
+
+def achieves_capacity(
+    setting: Setting | str, K: int, M: int, rate: Fraction | int, *, scalar_linear: bool
+) -> bool | None:
+    """Whether the rate is the capacity for this kind of protocol. None where none is published."""
+    _require_exact(rate)
+    bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
+    return None if bound is None else rate == bound.value
+
+
+def require_range(setting: Setting, K: int, M: int) -> None:
+    """Refuse sizes outside the paper's Table I."""
+    if type(K) is not int or type(M) is not int:
+        raise InputError(f"K and M must be whole numbers, not {K!r} and {M!r}.")
+    if reason := setting.refusal(K, M):
+        raise InputError(f"{reason}.")
+
+
+def _require_exact(rate: object) -> None:
+    if not isinstance(rate, Fraction | int) or rate <= 0:
+        raise InputError(f"a rate must be exact and positive, not {rate!r}. Write Fraction(a, b).")
