@@ -15,6 +15,7 @@ from fractions import Fraction
 from math import gcd
 from typing import TypeVar
 
+from pirspec.errors import InputError
 from pirspec.theory.distribution import marginal
 
 T = TypeVar("T", bound=Hashable)
@@ -101,6 +102,8 @@ def _coprime(terms: Iterable[tuple[int, Fraction]]) -> dict[int, Fraction]:
         n, weight = pending.pop()
         if n == 1 or not weight:
             continue
+        if n <= 0:
+            raise InputError(f"there is no logarithm of {n}. Give a positive whole number.")
         m = next((m for m in done if gcd(m, n) > 1), None)
         if m is None:
             done[n] = weight
