@@ -41,7 +41,7 @@ def {name}(p, user, coins):
 '''
 
 _HIDE_PAIR = '''\
-    """Scale the columns of MATRIX so that one of its words fits the side information."""
+    """Scale the columns of MATRIX so that a word fits the side information."""
     if (user.W,) in WORDS:
         word = {{}}  # the answer gives X_W by itself
     else:
