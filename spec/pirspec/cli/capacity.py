@@ -1,0 +1,77 @@
+"""``pirspec capacity``: the best possible rates, as formulas, values or a picture."""
+
+from pathlib import Path
+
+import click
+
+from pirspec.cli import capacity_formats as formats
+from pirspec.cli.arguments import require_writable, size_options
+from pirspec.cli.capacity_plot import picture
+from pirspec.cli.terminal import protected_stdout
+from pirspec.conformance import capacities
+from pirspec.conformance.files import write_file
+from pirspec.conformance.text import printable
+from pirspec.errors import InputError
+from pirspec.model.setting import Setting
+
+PLOT_K = 16
+Sizes = tuple[int, ...] | None
+
+
+@click.command()
+@click.argument("setting", required=False)
+@size_options
+@click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "json", "csv", "latex"], case_sensitive=False),
+    help="How to print. The default is a table.",
+)
+@click.option("--json", is_flag=True, help="Short for --format json.")
+@click.option("--csv", is_flag=True, help="Short for --format csv.")
+@click.option("--latex", is_flag=True, help="Short for --format latex.")
+@click.option(
+    "--plot",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help=f"Also draw download against M, at one K ({PLOT_K} by default): .png, .svg or .pdf.",
+)
+def command(
+    setting: str | None,
+    K: Sizes,
+    M: Sizes,
+    q: Sizes,
+    style: str | None,
+    plot: Path | None,
+    **shorthands: bool,
+) -> None:
+    """Show the best possible rates, and their sources.
+
+    Without sizes, the formulas. With -K, exact values. With -q too, the registered protocol that
+    claims the highest rate over that field. SETTING defaults to the paper's four.
+    """
+    style = _one_style(style, shorthands)
+    settings = capacities.PAPER_SETTINGS if setting is None else (Setting(setting),)
+    require_writable(plot)
+    if plot and K and len(K) > 1:
+        raise InputError(f"--plot draws one K, and {len(K)} were given. Write -K {K[-1]}.")
+    if K or M or q:
+        with protected_stdout():
+            rows, problems = capacities.values(settings, K, M, q)
+        for problem in problems:
+            click.echo(f"warning: {printable(problem)}", err=True)
+        sheet = formats.of_values(rows)
+    else:
+        sheet = formats.of_formulas(capacities.formulas(settings))
+    if plot:
+        size = K[0] if K else PLOT_K
+        image = picture(capacities.curves(settings, size), size, plot.suffix)
+        write_file(plot, image, overwrite=True)
+    formats.show(sheet, style)
+
+
+def _one_style(style: str | None, shorthands: dict[str, bool]) -> str:
+    asked = {name for name, given in shorthands.items() if given} | ({style} if style else set())
+    if len(asked) > 1:
+        raise InputError(f"{' and '.join(sorted(asked))} were asked for at once. Choose one.")
+    return asked.pop() if asked else "table"
