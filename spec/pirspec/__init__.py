@@ -3,6 +3,9 @@
 To check one, see :mod:`pirspec.conformance`.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from pirspec.algebra.field import GF, Element, Field
 from pirspec.errors import (
     DecodingError,
@@ -19,9 +22,25 @@ from pirspec.model.query import Query
 from pirspec.model.setting import Setting
 from pirspec.model.user import User
 
+if TYPE_CHECKING:
+    from pirspec.model.database import Database, SideInformation
+    from pirspec.model.retrieval import Retrieval, retrieve
+    from pirspec.model.wire import decode_query, encode_query
+
+# These need NumPy, which a check should not wait for.
+_LAZY = {
+    "Database": "database",
+    "SideInformation": "database",
+    "Retrieval": "retrieval",
+    "retrieve": "retrieval",
+    "decode_query": "wire",
+    "encode_query": "wire",
+}
+
 __all__ = [
     "GF",
     "Coins",
+    "Database",
     "DecodingError",
     "Element",
     "Field",
@@ -32,8 +51,20 @@ __all__ = [
     "Protocol",
     "ProtocolError",
     "Query",
+    "Retrieval",
     "ReuseWarning",
     "Setting",
+    "SideInformation",
     "User",
+    "decode_query",
+    "encode_query",
     "protocol",
+    "retrieve",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'pirspec' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"pirspec.model.{_LAZY[name]}"), name)

@@ -7,7 +7,6 @@ import threading
 import weakref
 from collections.abc import Iterator
 from functools import lru_cache
-from numbers import Number
 from typing import Any, NoReturn
 
 from pirspec.algebra.construction import factor_order, generator_powers
@@ -63,7 +62,7 @@ class Element:
         return self + -self.field.coerce(other)
 
     def __rsub__(self, other: int) -> Element:
-        return -self + other
+        return (-self).__add__(other)
 
     def __truediv__(self, other: Element | int) -> Element:
         if not isinstance(other, _SCALARS):
@@ -71,7 +70,7 @@ class Element:
         return self * self.field.coerce(other) ** -1
 
     def __rtruediv__(self, other: int) -> Element:
-        return self**-1 * other
+        return (self**-1).__mul__(other)
 
     def __pow__(self, exponent: int) -> Element:
         if type(exponent) is not int:
@@ -115,7 +114,7 @@ class Element:
 
 
 # Any other operand gets its own turn, which is how the engines' stand-ins take part.
-_SCALARS = (Element, int, Number)
+_SCALARS = (Element, int, float)
 
 
 def whole_exponent(exponent: Any) -> int:
@@ -206,7 +205,7 @@ _living: weakref.WeakValueDictionary[int, Field] = weakref.WeakValueDictionary()
 _building = threading.Lock()
 
 
-@lru_cache(maxsize=32, typed=True)
+@lru_cache(maxsize=64, typed=True)
 def GF(q: int) -> Field:
     """The field with q elements, for a prime power q up to 65,537."""
     factor_order(q)

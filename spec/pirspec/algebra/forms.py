@@ -15,6 +15,12 @@ class NotLinear(BaseException):
     """Code did something to a :class:`Form` that is no additive map."""
 
 
+class SymbolicScalar:
+    """Base of the engines' stand-ins for elements, which a Form accepts as scalars."""
+
+    __slots__ = ()
+
+
 class Form:
     """A sum of scalars times symbols.
 
@@ -28,9 +34,9 @@ class Form:
         self._terms = terms
 
     def _scalar(self, value: Any) -> Element:
-        if type(value) is Form:
+        if not isinstance(value, (Element, int, SymbolicScalar)):
             raise NotLinear
-        return self.field.one * value  # type: ignore[no-any-return]
+        return self.field.one * value  # type: ignore[operator]
 
     def __add__(self, other: Any) -> Form:
         if type(other) is Form:

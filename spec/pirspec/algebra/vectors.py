@@ -43,7 +43,7 @@ def as_symbols(field: Field, values: Any) -> Symbols:
 def combine(field: Field, terms: Sequence[tuple[Element, Symbols]], length: int) -> Symbols:
     """The sum of coefficient * message."""
     total = np.zeros(length, symbol_type(field))
-    scratch: Symbols = np.empty(min(length, _PIECE), total.dtype)
+    scratch = total[:_PIECE].copy()
     for coefficient, message in terms:
         table = _multiples(coefficient)
         for start in range(0, length, _PIECE):

@@ -60,12 +60,14 @@ def raised_at(error: BaseException, home: Site) -> Site:
     return authors_site([(frame.f_code.co_filename, line) for frame, line in frames], home)
 
 
+def relative(filename: str) -> str:
+    """The file's name from the working directory, if it lies below it."""
+    path = Path(filename)
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
 def place(site: Site) -> str:
-    """``file:line``, with the file relative to the working directory where it can be."""
-    path = Path(site[0])
-    if path.is_relative_to(Path.cwd()):
-        path = path.relative_to(Path.cwd())
-    return f"{path}:{site[1]}"
+    return f"{relative(site[0])}:{site[1]}"
 
 
 def source_line(site: Site) -> str:
@@ -77,13 +79,13 @@ def fault(site: Site, message: str) -> ProtocolError:
     return ProtocolError(f"{place(site)}: {message}" + (f"\n    {source}" if source else ""))
 
 
-def explain(error: BaseException, home: Site) -> ProtocolError:
+def explain(error: BaseException, home: Site, hint: str = "") -> ProtocolError:
     """The error for an exception that came out of the author's code."""
     if isinstance(error, ProtocolError):
         return error
     if isinstance(error, PirspecError):
         return fault(raised_at(error, home), str(error))
-    hint = _HINTS.get(type(error), "Mend that line, or exclude this size with applies=.")
+    hint = hint or _HINTS.get(type(error), "Mend that line, or exclude this size with applies=.")
     return fault(raised_at(error, home), f"raised {type(error).__name__}: {error}. {hint}")
 
 

@@ -95,20 +95,17 @@ class Coins:
         return field(self._draw(("nonzero", field.q, excluded)))
 
 
-class TapeMismatch(InputError):
-    """Recorded outcomes do not fit the draws that the protocol makes."""
-
-
 class Tape:
     """A source that plays recorded outcomes back."""
 
     def __init__(self, outcomes: Iterable[Any]) -> None:
         self.left = [tuple(o) if isinstance(o, list) else o for o in outcomes][::-1]
+        self.mismatched = False
 
     def __call__(self, space: draws.Space) -> Any:
+        if self.left and draws.possible(space, self.left[-1]):
+            return self.left.pop()
+        self.mismatched = True
         if not self.left:
-            raise TapeMismatch(f"the recorded coins ran out at coins.{space[0]}. Record more.")
-        outcome = self.left.pop()
-        if not draws.possible(space, outcome):
-            raise TapeMismatch(f"the recorded {outcome!r} is no outcome of this coins.{space[0]}.")
-        return outcome
+            raise InputError(f"the recorded coins ran out at coins.{space[0]}. Record more.")
+        raise InputError(f"the recorded {self.left[-1]!r} is no outcome of this coins.{space[0]}.")

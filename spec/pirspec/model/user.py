@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from types import MappingProxyType
@@ -17,14 +17,17 @@ from pirspec.model.params import Params
 from pirspec.model.setting import Model
 
 
-@attrs.frozen
+@attrs.frozen(auto_detect=True)
 class User:
     """The demand index W, the support S with its coefficients C, and the other indices."""
 
     W: int
     S: tuple[int, ...]
-    C: Mapping[int, Element] = attrs.field(hash=False)
+    C: Mapping[int, Element]
     rest: tuple[int, ...]
+
+    def __hash__(self) -> int:
+        return hash((self.W, *self.C.items()))
 
     @classmethod
     def of(cls, p: Params, W: int, C: Mapping[int, Element | int]) -> User:
@@ -42,6 +45,11 @@ class User:
         """As :meth:`of`, unchecked, for a C whose keys are in increasing order."""
         rest = tuple([i for i in range(K) if i != W and i not in C])
         return cls(W, tuple(C), MappingProxyType(C), rest)
+
+
+def side_symbol(p: Params, user: User, X: Sequence[Element]) -> Element:
+    """Y, on one symbol of each message."""
+    return sum((c * X[i] for i, c in user.C.items()), p.field.zero)
 
 
 def users(p: Params, W: int, S: tuple[int, ...]) -> Iterator[User]:
