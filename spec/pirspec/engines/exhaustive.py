@@ -1,0 +1,135 @@
+"""The exhaustive engine: run the protocol for every (W, S, C) and every outcome of its coins.
+
+Nothing is abstracted, so the only assumption is that the protocol is a function of its arguments.
+Code that could keep state has every run repeated. Other code has some runs repeated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from pirspec.engines import runs
+from pirspec.engines.budget import HandDown
+from pirspec.engines.case import Secret
+from pirspec.engines.job import Job
+from pirspec.engines.laws import Law, Tally, capacity_for
+from pirspec.engines.recovery import Recovery
+from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
+from pirspec.engines.tree import BadTree, Tree, draw_limit
+from pirspec.engines.verdict import Engine
+from pirspec.model import freeform
+from pirspec.model.blame import defined_at, fault
+from pirspec.model.coins import Coins
+from pirspec.model.protocol import make_query
+from pirspec.model.query import Query, trace_steps
+from pirspec.model.user import User
+
+ENGINE = Engine("exhaustive", "exhaustive")
+
+
+def decide(job: Job) -> None:
+    decide_by_secret(job, Exhaustive)
+
+
+class Exhaustive(Surveyor):
+    engine = ENGINE
+
+    def __init__(self, job: Job, recover: bool) -> None:
+        super().__init__(job, recover)
+        self.recovery = Recovery(job.case, job.audit, job.budget)
+        self._downloads: dict[Hashable, Fraction] = {}
+
+    def cost(self) -> tuple[int, int, int]:
+        p, rounds, terms = self.case.p, self.case.rounds, self.job.terms
+        count = (p.q - 1) ** p.M * self.job.leaves**rounds
+        databases = 1 if self.recovery.formal else self.recovery.databases
+        return count, rounds * (8 + terms // 3), rounds * (4 + terms // 4) * databases
+
+    def _users(self, secret: Secret) -> Iterator[list[User]]:
+        nonzero = list(self.case.p.field)[1:]
+        for S in self.case.supports(secret):
+            for C in product(nonzero, repeat=len(S)):
+                yield runs.users_of(self.case, secret.demands, dict(zip(S, C)))
+
+    def _leaves(self, secret: Secret) -> Iterator[tuple[list[User], Tree, list[Any], int, int]]:
+        protocol, p, check = self.case.protocol, self.case.p, self.job.budget.check
+        for users in self._users(secret):
+            tree = Tree(draw_limit(p.K) * len(users))
+            coins = Coins(p.field, tree.draw)
+            for _ in tree:
+                queries = []
+                for user in users:
+                    queries.append(make_query(protocol, p, user, coins))
+                check()
+                try:
+                    numerator, denominator = tree.weight()
+                except BadTree as error:
+                    raise fault(defined_at(protocol.function), str(error)) from None
+                yield users, tree, queries, numerator, denominator
+
+    def survey(self, secret: Secret) -> Survey:
+        case, view, survey = self.case, runs.view, Survey(secret)
+        tally = Tally(capacity_for(self.job.terms * case.rounds))
+        suspect, single = self.job.audit.may_keep_state, case.rounds == 1
+        kept: list[tuple[runs.Recipe, list[Any]]] = []
+        for number, (users, tree, queries, a, b) in enumerate(self._leaves(secret), 1):
+            key = view(case, queries[0]) if single else tuple(view(case, x) for x in queries)
+            tally.add(key, a, b)
+            if suspect:
+                runs.require_same(case, (users, tree.outcomes()), queries)
+            if not number & (number - 1):
+                kept.append(((users, tree.outcomes()), queries))
+            # Each round alone is the first round of some other secret.
+            if self.recover and not self.recovery.by_algebra(users[0], queries[0]):
+                self._look_closer(survey, (users[:1], tree.outcomes()), queries[0])
+        for recipe, queries in kept:
+            # Out of order: a decoder must not depend on the query having just been made.
+            recheck = suspect and self.recover and not survey.doubt
+            if recheck and self.recovery.miss(recipe[0][0], queries[0]):
+                raise runs.unrepeatable(case)
+            runs.require_same(case, recipe, queries)
+        survey.law = tally.law()
+        self._measure(survey)
+        return survey
+
+    def _look_closer(self, survey: Survey, recipe: runs.Recipe, query: Any) -> None:
+        try:
+            miss = self.recovery.miss(recipe[0][0], query)
+        except HandDown as doubt:
+            survey.doubt = survey.doubt or doubt.with_traceback(None)
+            return
+        if miss:
+            survey.failure, self.recover = miss.witness(self.case, recipe, query), False
+
+    def _measure(self, survey: Survey) -> None:
+        """The expected download of the first round."""
+        case, sizes = self.case, dict[Any, int]()
+        linear = case.protocol.answer is None
+        for key, count in survey.law.counts.items():
+            seen = key if case.rounds == 1 else key[0]
+            size = (seen[0], seen[1:].count(None)) if linear else seen
+            sizes[size] = sizes.get(size, 0) + count
+        survey.scalar_linear = linear and all(s in (None, case.p.q) for s, _ in sizes)
+        try:
+            total = sum(count * self._download(size) for size, count in sizes.items())
+        except HandDown:
+            return
+        survey.download = Fraction(total, survey.law.total)
+
+    def _download(self, size: Any) -> Fraction:
+        p = self.case.p
+        if self.case.protocol.answer is None:
+            return Fraction(size[1], len(trace_steps(p.field, Query([], size[0]))))
+        if size not in self._downloads:
+            self._downloads[size] = self.recovery.free_form_download(freeform.from_text(p, size))
+        return self._downloads[size]
+
+    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
+        return ((users, tree.outcomes()) for users, tree, *_ in self._leaves(secret))
+
+    def chance(self, law: Law, queries: Sequence[Any]) -> Fraction:
+        views = tuple(runs.view(self.case, query) for query in queries)
+        return law[views[0] if self.case.rounds == 1 else views]

@@ -1,0 +1,246 @@
+"""Stand-ins for the dicts and sets of a protocol that runs on tokens, which cannot be hashed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from pirspec.algebra.field import Element
+from pirspec.engines.budget import HandDown
+from pirspec.engines.symbolic.scalars import Term
+from pirspec.engines.symbolic.tokens import Family, Items, Token, is_no_index, whole_families
+from pirspec.engines.symbolic.world import Opaque, World, holds
+
+_ABSENT = object()
+
+
+def _pattern(value: Any, key: Token, world: World) -> Any:
+    """The value as a function of its key: with marks in place of the key and of C[key]."""
+    if type(value) is Token:
+        return ("key",) if value is key else ("constant", id(value), Token)
+    if type(value) is tuple:
+        return "tuple", tuple(_pattern(part, key, world) for part in value)
+    if type(value) is Term:
+        own = sum(e for unknown, e in value._powers if world.owners.get(unknown) is key)
+        rest = tuple(pair for pair in value._powers if world.owners.get(pair[0]) is not key)
+        return "term", value._scale, rest, own
+    if value is None or type(value) in (Element, int, bool, str, Fraction):
+        return "constant", value, type(value)
+    return ("opaque",)  # a copy of anything changeable would not be the same object
+
+
+def _filled(pattern: Any, example: Any, key: Token, world: World) -> Any:
+    match pattern:
+        case ("key",):
+            return key
+        case ("tuple", parts):
+            return tuple(_filled(a, b, key, world) for a, b in zip(parts, example))
+        case ("term", scale, rest, own):
+            constant = world.unknowns.term(scale, rest)
+            return constant * world.coefficient(key) ** own if own else constant
+        case ("constant", _, _):
+            return example
+    raise HandDown("indices are reordered together with lists or other changeable values")
+
+
+class TokenDict(Opaque):
+    """A dict whose keys may be tokens.
+
+    A token that is no key itself may still be sure to equal some key, as after a shuffle. The
+    look-up then succeeds if all those keys' values are one and the same function of the key.
+    """
+
+    def __init__(self, world: World, pairs: Iterable[Any] = (), *, frozen: bool = False) -> None:
+        self._world = world
+        self._entries: dict[tuple[bool, Any], tuple[Any, Any]] = {}
+        self._families: dict[Family, list[Token]] = {}
+        self._home: dict[int, Family] = {}
+        self._patterns: dict[Family, tuple[Any, Any]] = {}
+        self._numbers = self._frozen = False
+        for key, value in pairs:
+            self[key] = value
+        self._frozen = frozen
+
+    def _slot(self, key: Any) -> tuple[bool, Any]:
+        is_token = type(key) is Token
+        could_be_index = not is_token and not is_no_index(key, self._world.p.K)
+        if (is_token and self._numbers) or (could_be_index and self._home):
+            raise HandDown("a dict mixes indices and numbers as keys")
+        return is_token, id(key) if is_token else key
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if self._frozen:
+            raise HandDown("user.C is changed")
+        slot = self._slot(key)
+        if slot in self._entries:
+            key = self._entries[slot][0]
+        elif type(key) is not Token:
+            self._numbers |= not is_no_index(key, self._world.p.K)
+        elif key._family in self._families:
+            self._families[key._family].append(key)
+        elif self._home.keys().isdisjoint(key._family.items):
+            self._families[key._family] = [key]
+            self._home.update(dict.fromkeys(key._family.items, key._family))
+        else:
+            raise HandDown("a dict is given a key that it may or may not have already")
+        self._entries[slot] = key, value
+        self._patterns.clear()
+
+    def _candidates(self, key: Any) -> set[Family]:
+        """The whole families, one of whose keys the token must equal. Empty if it is absent."""
+        if type(key) is not Token or key._family in self._families:
+            return set()
+        homes = {self._home.get(item) for item in key._family.items}
+        families = {home for home in homes if home is not None}
+        whole = all(len(self._families[family]) == len(family.items) for family in families)
+        if families and (None in homes or not whole):
+            raise HandDown("an index is looked up in a dict that may or may not have it")
+        return families
+
+    def __contains__(self, key: Any) -> bool:
+        return self._slot(key) in self._entries or bool(self._candidates(key))
+
+    def get(self, key: Any, default: Any = None, /) -> Any:
+        if entry := self._entries.get(self._slot(key)):
+            return entry[1]
+        found = [self._common_pattern(family) for family in self._candidates(key)]
+        if not found:
+            return default
+        if any(pattern != found[0][0] for pattern, _ in found):
+            raise HandDown("an index is looked up among keys whose values differ")
+        return _filled(*found[0], key, self._world)
+
+    def _common_pattern(self, family: Family) -> tuple[Any, Any]:
+        if family not in self._patterns:
+            entries = [self._entries[True, id(key)] for key in self._families[family]]
+            first, *others = (_pattern(value, key, self._world) for key, value in entries)
+            if any(pattern != first for pattern in others):
+                raise HandDown("an index is looked up among keys whose values differ")
+            self._patterns[family] = first, entries[0][1]
+        return self._patterns[family]
+
+    def __getitem__(self, key: Any) -> Any:
+        if (value := self.get(key, _ABSENT)) is _ABSENT:
+            raise KeyError("an index")
+        return value
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.keys())
+
+    def keys(self) -> View:
+        return View(self, lambda entry: entry[0])
+
+    def values(self) -> View:
+        return View(self, lambda entry: entry[1])
+
+    def items(self) -> View:
+        return View(self, lambda entry: entry)
+
+    def copy(self) -> TokenDict:
+        return TokenDict(self._world, self.items())
+
+    def update(self, other: Any, /) -> None:
+        for key, value in other.items() if type(other) in (dict, TokenDict) else other:
+            self[key] = value
+
+    def __or__(self, other: Any) -> TokenDict:
+        return TokenDict(self._world, [*self.items(), *other.items()])
+
+    def __ror__(self, other: Any) -> TokenDict:
+        return TokenDict(self._world, [*other.items(), *self.items()])
+
+    def __ior__(self, other: Any) -> TokenDict:
+        self.update(other)
+        return self
+
+
+class View(Opaque):
+    def __init__(self, owner: TokenDict, part: Callable[[Any], Any]) -> None:
+        self._owner, self._part = owner, part
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self._part, self._owner._entries.values())
+
+    def __len__(self) -> int:
+        return len(self._owner)
+
+
+class TokenSet(Opaque):
+    """A set of whole families of tokens, or else of ordinary values, whose order stays hidden."""
+
+    def __init__(self, world: World, members: Iterable[Any] = ()) -> None:
+        self._world = world
+        self._items: Items = frozenset()
+        self._plain: set[Any] = set()
+        self.update(members)
+
+    def _wrapped(self, items: Items) -> TokenSet:
+        result = TokenSet(self._world)
+        result._items = items
+        return result
+
+    def update(self, members: Iterable[Any], /) -> None:
+        members = list(members)
+        covered, partial = whole_families(x for x in members if type(x) is Token)
+        self._items |= covered
+        self._plain.update(x for x in members if type(x) is not Token)
+        if partial or (self._items and self._plain):
+            raise HandDown("a set is made of only some of the sorted indices, or with numbers")
+
+    def add(self, member: Any, /) -> None:
+        self.update([member])
+
+    def _of(self, other: Any) -> Items:
+        """The items of another set. All K numbers together are all the items."""
+        K = self._world.p.K
+        if type(other) in (set, frozenset) and not self._plain:
+            if not other or (all(type(i) is int for i in other) and other == set(range(K))):
+                return frozenset(other)
+        elif type(other) is TokenSet and not (self._plain or other._plain):
+            return other._items
+        raise HandDown("a set of indices is combined with something else")
+
+    def __contains__(self, member: Any) -> bool:
+        if self._plain:
+            return member in self._plain
+        return holds(self._items, member, self._world.p.K)
+
+    def __len__(self) -> int:
+        return len(self._items) + len(self._plain)
+
+    def __iter__(self) -> Iterator[Any]:
+        if self._plain:
+            raise HandDown("a set is iterated")
+        if len(self._items) < 2:
+            return iter(self._world.family(self._items).tokens)
+        return iter(Family(self._items, self._world.p.K, ordered=False).tokens)
+
+    def __eq__(self, other: Any) -> bool:  # type: ignore[override]
+        return self._items == self._of(other)
+
+    __hash__ = Opaque._refuse
+
+    def __le__(self, other: Any) -> bool:
+        return self._items <= self._of(other)
+
+    def __ge__(self, other: Any) -> bool:
+        return self._items >= self._of(other)
+
+    def __or__(self, other: Any) -> TokenSet:
+        return self._wrapped(self._items | self._of(other))
+
+    def __and__(self, other: Any) -> TokenSet:
+        return self._wrapped(self._items & self._of(other))
+
+    def __sub__(self, other: Any) -> TokenSet:
+        return self._wrapped(self._items - self._of(other))
+
+    def __rsub__(self, other: Any) -> TokenSet:
+        return self._wrapped(self._of(other) - self._items)
+
+    # Without these, Python would rebind the name where a real set changes in place.
+    __ior__ = __iand__ = __isub__ = Opaque._refuse

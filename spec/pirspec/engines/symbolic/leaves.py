@@ -1,0 +1,159 @@
+"""What the two symbolic engines do alike with one symbolic run."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from random import Random
+from typing import Any
+
+from pirspec.algebra.forms import NotLinear
+from pirspec.engines import runs
+from pirspec.engines.budget import HandDown
+from pirspec.engines.job import Job
+from pirspec.engines.recovery import Recovery
+from pirspec.engines.symbolic import cosets
+from pirspec.engines.symbolic.scalars import Powers, Term, Unknowns, value
+from pirspec.engines.tree import Descent, Tree, draw_limit
+from pirspec.engines.witness import FailedRecovery
+from pirspec.model.blame import MISTAKES, defined_at, raised_at
+from pirspec.model.query import Query, trace_steps
+
+
+@contextlib.contextmanager
+def on_stand_ins(job: Job) -> Iterator[None]:
+    """Admit only vetted code, and hand down if it fails on stand-ins or keeps state."""
+    if objection := job.audit.query_objection:
+        raise HandDown(objection.reason, objection.site)
+    if job.case.protocol.answer is not None:
+        raise HandDown("it has its own answer function", defined_at(job.case.protocol.answer))
+    before = job.audit.whole.snapshot()
+    try:
+        yield
+    except (HandDown, *MISTAKES) as error:
+        raise located(error, job.case.protocol.function) from None
+    if site := job.audit.whole.changed_since(before):
+        raise HandDown("the code keeps state between calls", site)
+
+
+def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
+    """The reason to hand down, with the author's line if the error passed through one."""
+    home = defined_at(function)[0], 0
+    site = raised_at(error, home)
+    if isinstance(error, HandDown):
+        return HandDown(error.reason, error.site or (site if site != home else None))
+    if isinstance(error, NotLinear):
+        reason = "the decoder is not plain field arithmetic on the answer and Y"
+    else:
+        reason = f"on stand-ins the code raised {type(error).__name__}: {error}"
+    return HandDown(reason, site if site != home else defined_at(function))
+
+
+class Coefficients:
+    """The coefficients of symbolic queries: which are zero, and the law of the others."""
+
+    def __init__(self, queries: Sequence[Any], unknowns: Unknowns) -> None:
+        for query in queries:
+            if type(query) is not Query:
+                raise HandDown("the protocol does not return a Query")
+            trace_steps(unknowns.field, query)
+        self.zeros: list[int] = []
+        self.logs: list[int] = []
+        self.exponents: list[Powers] = []
+        self._unknowns = unknowns
+        scalars = [c for query in queries for row in query.rows for _, c in row]
+        if unknowns.not_one:
+            # t - 1 is not uniform, so a query that holds it needs t drawn.
+            for c in scalars:
+                if type(c) is Term and c._powers[0][0] < 0:
+                    for unknown in [unknown for unknown, _ in c._powers if unknown < 0]:
+                        unknowns.pin(unknown)
+        plain = not unknowns.pins
+        for position, c in enumerate(scalars):
+            if plain and type(c) is Term and c._unknowns is unknowns:
+                scale, powers = c._scale, c._powers
+            else:
+                scale, powers = unknowns.split(c)
+            if scale._number:
+                self.logs.append(scale._log)
+                self.exponents.append(powers)
+            else:
+                self.zeros.append(position)
+
+    def law(self) -> list[tuple[cosets.Subgroup, cosets.Offset, int, int]]:
+        """Cosets, each with the numerator and denominator of its weight."""
+        n = self._unknowns.field.q - 1
+        parts = cosets.subgroups(tuple(self.exponents), frozenset(self._unknowns.not_one), n)
+        return [(group, cosets.least(self.logs, group, n), a, b) for group, a, b in parts]
+
+
+def as_received(query: Query, unknowns: Unknowns) -> Query:
+    """The query as a decoder gets it: no plain 0 or 1 for an element, and no bool for an index."""
+    terms: Iterable[tuple[Any, Any]] = chain.from_iterable(query.rows)
+    if not any(type(i) is bool or isinstance(c, int) for i, c in terms):
+        return query
+    one = unknowns.field.one
+    rows = [[(int(i) if type(i) is bool else i, one * c) for i, c in row] for row in query.rows]
+    return Query(rows, query.subfield)
+
+
+def concrete(query: Query, label: Callable[[Any], int], unknowns: Unknowns) -> Query:
+    rows = [[(label(i), unknowns.field.one * value(c)) for i, c in row] for row in query.rows]
+    return Query(rows, query.subfield)
+
+
+@contextlib.contextmanager
+def at_random(unknowns: Unknowns, seed: int) -> Iterator[Random]:
+    """Let unknowns be pinned to random values, outside the tree of coins, and then forget them."""
+    draw, pins, random = unknowns.draw, unknowns.pins, Random(seed)
+    unknowns.draw, unknowns.pins = Descent(random, 10**9).draw, dict(pins)
+    try:
+        yield random
+    finally:
+        unknowns.draw, unknowns.pins = draw, pins
+
+
+def cross_check(job: Job, recipe: runs.Recipe, queries: Sequence[Query]) -> None:
+    """A second line of defence: the real code, on real values, must do as it did on stand-ins."""
+    if runs.replay(job.case, recipe) != list(queries):
+        raise HandDown("the code behaves differently on stand-ins")
+
+
+def failure(
+    job: Job,
+    unknowns: Unknowns,
+    recovers: Callable[[], bool],
+    instance: Callable[[Random], runs.Recipe],
+) -> FailedRecovery | None:
+    """None if ``recovers()`` holds for all values of the unknowns, else a concrete failure.
+
+    Whatever ``recovers`` pins is enumerated in a tree of its own, which leaves the query's law
+    whole. A symbolic failure is reported only once the real code shows it; otherwise it hands down.
+    """
+    case, draw, pins = job.case, unknowns.draw, unknowns.pins
+    tree, trouble = Tree(draw_limit(case.p.K)), HandDown("recovery could not be settled by algebra")
+    try:
+        for number, _ in enumerate(tree):
+            if number > max(2 * case.p.q, 256):
+                raise HandDown("recovery depends on the values of too many coefficients")
+            unknowns.draw, unknowns.pins = tree.draw, dict(pins)
+            try:
+                if recovers():
+                    continue
+            except (HandDown, NotLinear, *MISTAKES) as error:
+                trouble = located(error, case.protocol.decode or case.protocol.function)
+            recovery = Recovery(case, job.audit, job.budget)
+            for seed in range(4):
+                with at_random(unknowns, seed) as random:
+                    recipe = instance(random)
+                for query in (runs.replay(case, recipe) or [])[:1]:
+                    verdict = recovery.by_algebra(recipe[0][0], query)
+                    if not verdict and (
+                        miss := recovery.quick_miss(recipe[0][0], query, thorough=verdict is False)
+                    ):
+                        return miss.witness(case, (recipe[0][:1], recipe[1]), query)
+            raise trouble
+    finally:
+        unknowns.draw, unknowns.pins = draw, pins
+    return None

@@ -1,0 +1,137 @@
+"""Running a protocol and its decoder on tokens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+import attrs
+
+from pirspec.algebra.linear import echelon
+from pirspec.engines import runs
+from pirspec.engines.budget import HandDown
+from pirspec.engines.job import Job
+from pirspec.engines.symbolic import leaves
+from pirspec.engines.symbolic.containers import TokenDict
+from pirspec.engines.symbolic.hooks import Hooks
+from pirspec.engines.symbolic.reordering import TokenCoins
+from pirspec.engines.symbolic.scalars import Term
+from pirspec.engines.symbolic.tokens import Token
+from pirspec.engines.symbolic.world import Indices, Opaque, World
+from pirspec.engines.tree import Tree, draw_limit
+from pirspec.model.decoding import decoder_weights, gives_demand, solve, sum_form
+from pirspec.model.query import Query, trace_steps
+from pirspec.model.user import User
+
+
+@attrs.define
+class Leaf:
+    user: User
+    coins: TokenCoins
+    query: Query
+    coefficients: leaves.Coefficients
+
+
+class TokenRuns:
+    def __init__(self, job: Job) -> None:
+        self.job, self.p, self.protocol = job, job.case.p, job.case.protocol
+        self.world = World(self.p)
+        self.hooks = Hooks(self.world, job.audit.whole.files)
+        self._serve_all: set[Query] = set()
+
+    def run(self, rank: int | None, draw: Any) -> Leaf:
+        world = self.world
+        world.restart(rank, draw)
+        C: Any = TokenDict(world, [(i, world.coefficient(i)) for i in world.S], frozen=True)
+        rest: Any = Indices(world.family(world.rest).tokens, world.rest, self.p.K)
+        user, coins = User(world.W, world.S, C, rest), TokenCoins(world)  # type: ignore[arg-type]
+        query = self.hooks.callee(self.protocol.function)(self.p, user, coins)
+        self.job.budget.check()
+        coefficients = leaves.Coefficients([query], world.unknowns)
+        self._require_independent(coefficients)
+        return Leaf(user, coins, query, coefficients)
+
+    def walk(self, rank: int | None) -> Iterator[tuple[Leaf, int, int]]:
+        tree = Tree(draw_limit(self.p.K))
+        for _ in tree:
+            yield self.run(rank, tree.draw), *tree.weight()
+
+    def _require_independent(self, coefficients: leaves.Coefficients) -> None:
+        """C[a] and C[b] were treated as independent, which they are only if a is surely not b."""
+        world = self.world
+        used = {u for powers in coefficients.exponents for u, _ in powers} | {*world.unknowns.pins}
+        families = {world.owners[unknown]._family for unknown in used if unknown in world.owners}
+        sets = [family.items for family in families]
+        if sum(map(len, sets)) != len(frozenset().union(*sets)):
+            raise HandDown("the coefficients of S are used in two different orders")
+
+    def instance(self, leaf: Leaf, random: Random) -> runs.Recipe:
+        """A real run among those that the leaf stands for. Call it within ``at_random``."""
+        world, unknowns = self.world, self.world.unknowns
+        world.draw_labels(random)
+        C = {world.label(i): self.p.field(random.randrange(1, self.p.q)) for i in world.S}
+        if self.p.q > 2:
+            owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
+            C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
+            unknowns.pins.update((u, C[i]) for u, i in owners)
+        user = User.trusted(self.p.K, world.label(world.W), dict(sorted(C.items())))
+        return [user], leaf.coins._outcomes()
+
+    def cross_check(self, leaf: Leaf, seed: int) -> None:
+        with leaves.at_random(self.world.unknowns, seed) as random:
+            recipe = self.instance(leaf, random)
+            query = leaves.concrete(leaf.query, self.world.label, self.world.unknowns)
+        leaves.cross_check(self.job, recipe, [query])
+
+    def recovers(self, leaf: Leaf) -> bool:
+        """Whether X_W comes out when each token's message is a symbol of its own.
+
+        Tokens that are really the same index only make more identities true, so a yes is safe.
+        """
+        world, field = self.world, self.p.field
+        query = leaves.as_received(leaf.query, world.unknowns)
+        if objection := self.job.audit.decoder_objection:
+            raise HandDown(objection.reason, objection.site)
+        if not any(isinstance(x, Token | Term) for row in query.rows for t in row for x in t):
+            return self._serves_all(query)
+        rows = [[(_symbol(i), c) for i, c in row] for row in query.rows]
+        formal, W = Query(rows, query.subfield), id(world.W)
+        weights = None
+        if self.protocol.decode is not None:
+            decode = self.hooks.callee(self.protocol.decode)
+            weights = decoder_weights(decode, self.p, leaf.user, query)
+        # Y is the sum of C[i] X_i over any listing of S.
+        cells = [world.family(frozenset(cell)).tokens for cell in world.cells_of(world.support)]
+        for listing in ([token for tokens in cells for token in tokens], world.S):
+            side = [(id(token), world.coefficient(token)) for token in listing]
+            if weights is None and solve(field, W, side, formal, track=False) is not None:
+                return True
+            if weights is not None and gives_demand(field, W, side, formal, weights):
+                return True
+        return False
+
+    def _serves_all(self, query: Query) -> bool:
+        """Whether a query that holds no stand-in gives every message without side information."""
+        if query in self._serve_all:
+            return True
+        field, decode = self.p.field, self.protocol.decode
+        if decode is None:
+            basis = echelon(sum_form(field, row, trace_steps(field, query)) for row in query.rows)
+            serves = all(len(basis.get((W, 0), ())) == 1 for W in range(self.p.K))
+        else:
+            serves = all(self._decodes_alone(W, query) for W in range(self.p.K))
+        if serves:
+            self._serve_all.add(query)
+        return serves
+
+    def _decodes_alone(self, W: int, query: Query) -> bool:
+        unseen: Any = Opaque()
+        user = User(W, unseen, unseen, unseen)
+        weights = decoder_weights(self.protocol.decode, self.p, user, query)  # type: ignore[arg-type]
+        self.job.budget.check()
+        return gives_demand(self.p.field, W, [("Y", self.p.field.one)], query, weights)
+
+
+def _symbol(index: Any) -> Any:
+    return id(index) if type(index) is Token else f"index {index}"

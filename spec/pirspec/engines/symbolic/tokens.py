@@ -1,0 +1,122 @@
+"""Stand-ins for message indices.
+
+Think of K nameless *items*, which a uniformly random labelling turns into the indices 0 to K - 1.
+A Token means "the k-th smallest label of this set of items". So ``user.S`` and ``user.rest`` keep
+their order, and it is modelled exactly. A token of a single item means just that item's label.
+
+Tokens answer a question only if the answer is the same under every labelling. Otherwise they
+hand down.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+from pirspec.engines.budget import HandDown
+
+Items = frozenset[int]
+
+
+class Family:
+    """The tokens of a set of items, in increasing order of label.
+
+    If not ``ordered``, they are in some order that is not known, as when a set is iterated.
+    """
+
+    __slots__ = ("items", "ordered", "tokens")
+
+    def __init__(self, items: Items, K: int, *, ordered: bool = True) -> None:
+        self.items = items
+        self.ordered = ordered or len(items) < 2
+        self.tokens = tuple(Token(self, rank, K) for rank in range(len(items)))
+
+
+class Token:
+    __slots__ = ("_K", "_family", "_rank")
+
+    def __init__(self, family: Family, rank: int, K: int) -> None:
+        self._family = family
+        self._rank = rank
+        self._K = K
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is Token:
+            if self._family is other._family:
+                return self is other
+            if self._family.items.isdisjoint(other._family.items):
+                return False
+            raise HandDown("an index is compared with one that may or may not be the same")
+        if is_no_index(other, self._K):
+            return False
+        raise HandDown("an index is compared with a number")
+
+    def __lt__(self, other: object) -> bool:
+        if type(other) is Token and self._family is other._family and self._family.ordered:
+            return self._rank < other._rank
+        raise HandDown("an index is compared by size")
+
+    def __le__(self, other: object) -> bool:
+        return self < other or self is other
+
+    def __gt__(self, other: object) -> bool:
+        return not self <= other
+
+    def __ge__(self, other: object) -> bool:
+        return not self < other
+
+    def _as_number(self, *_: object) -> NoReturn:
+        raise HandDown("an index is used as a number")
+
+    __index__ = __int__ = __bool__ = __neg__ = __getattr__ = _as_number
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __mod__ = _as_number
+    __floordiv__ = __pow__ = __rpow__ = _as_number
+
+    def _as_text(self, *_: object) -> NoReturn:
+        raise HandDown("an index is turned into text")
+
+    __repr__ = __str__ = __format__ = _as_text
+
+    def __hash__(self) -> NoReturn:
+        # With any hash at all, a look-up among real numbers would miss in silence.
+        raise HandDown("an index is hashed")
+
+
+def is_no_index(value: Any, K: int) -> bool:
+    """Whether a value differs from every index."""
+    return value is None or type(value) is str or (type(value) is int and not 0 <= value < K)
+
+
+def whole_families(tokens: Iterable[Token]) -> tuple[set[int], list[Family]]:
+    """The items whose labels the tokens surely include, and the families only partly there."""
+    ranks: dict[Family, set[int]] = {}
+    for token in tokens:
+        ranks.setdefault(token._family, set()).add(token._rank)
+    covered: set[int] = set()
+    partial = []
+    for family, present in ranks.items():
+        if len(present) == len(family.items):
+            covered |= family.items
+        else:
+            partial.append(family)
+    return covered, partial
+
+
+def denoted(tokens: list[Any]) -> Items | None:
+    """The set of items that the tokens list, each once, or None if they are no such list."""
+    if not all(type(token) is Token for token in tokens):
+        return None
+    covered, _ = whole_families(tokens)
+    return frozenset(covered) if len(covered) == len(tokens) else None
+
+
+def among(token: Token, covered: Items | set[int], partial: Iterable[Family] = ()) -> bool:
+    """Whether a token is one of the covered items. ``partial`` are families that may hold it."""
+    items = token._family.items
+    if items <= covered:
+        return True
+    if items.isdisjoint(covered) and all(
+        family is token._family or items.isdisjoint(family.items) for family in partial
+    ):
+        return False
+    raise HandDown("an index is looked up among others that may or may not include it")

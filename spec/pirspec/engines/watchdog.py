@@ -1,0 +1,112 @@
+"""Interrupting users' code that does not return."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Container, Iterator
+from itertools import takewhile
+from types import FrameType
+
+from pirspec.engines.budget import Budget, OutOfTime
+from pirspec.model.blame import Site, fault
+
+_TICK = 0.05
+_GRACE = 2.0  # our own loops notice a deadline by themselves; this is for one that is slow to
+
+
+class _Watch:
+    def __init__(
+        self, budget: Budget, files: Container[str], allowance: float, base: FrameType
+    ) -> None:
+        self.budget, self.files, self.allowance = budget, files, allowance
+        self.base = base  # where watching began: the user's frames outside it are our callers
+        self.call: FrameType | None = None
+        self.running = 0.0
+        self.stalled: Site | None = None
+
+    def overdue(self, frame: FrameType | None) -> bool:
+        """Look at the watched thread's stack, once a tick, and say whether to interrupt it."""
+        stack = [] if frame is None else traceback.walk_stack(frame)
+        inside = takewhile(lambda entry: entry[0] is not self.base, stack)
+        theirs = [(f, line) for f, line in inside if f.f_code.co_filename in self.files]
+        call = theirs[-1][0] if theirs else None
+        self.running = self.running + _TICK if call is not None and call is self.call else 0.0
+        self.call = call
+        left = self.budget.left()
+        if call is None:
+            return left < -_GRACE
+        if self.running > self.allowance + (4.5 if left > 0 else 0.5):
+            self.stalled = theirs[0][0].f_code.co_filename, theirs[0][1]
+            self.budget.cancelled = True
+        # A call that is under way at the deadline gets a moment to show whether it is endless.
+        return self.budget.cancelled or left < -0.7
+
+
+@contextlib.contextmanager
+def watched(budget: Budget, files: Container[str], allowance: float) -> Iterator[None]:
+    """Raise OutOfTime in this thread past the deadline, or a ProtocolError for an endless call.
+
+    A call into ``files`` is endless once it has run for five seconds more than ``allowance``, or
+    for half a second more when the deadline has passed.
+    """
+    watch = _Watch(budget, files, allowance, sys._getframe(2))
+    alarm_is_free = (
+        hasattr(signal, "setitimer")
+        and threading.current_thread() is threading.main_thread()
+        and signal.getitimer(signal.ITIMER_REAL)[0] == 0
+    )
+    try:
+        with (_by_alarm if alarm_is_free else _by_thread)(watch.overdue):
+            yield
+    except OutOfTime:
+        if watch.stalled is None:
+            raise
+    if watch.stalled is not None:
+        raise fault(
+            watch.stalled,
+            f"one call was still running here after {watch.running:.1f} s, which looks like an "
+            "endless loop. Make the loop end.",
+        )
+
+
+@contextlib.contextmanager
+def _by_alarm(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
+    """A signal also breaks into sleeps and long built-in calls."""
+
+    def tick(_: int, frame: FrameType | None) -> None:
+        if frame is not None and frame.f_code.co_filename != __file__ and overdue(frame):
+            raise OutOfTime
+
+    previous = signal.signal(signal.SIGALRM, tick)
+    signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous or signal.SIG_DFL)
+
+
+@contextlib.contextmanager
+def _by_thread(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
+    """For other threads and for Windows: the exception arrives between two bytecodes."""
+    import ctypes
+
+    target, done = threading.get_ident(), threading.Event()
+    interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
+
+    def patrol() -> None:
+        while not done.wait(_TICK):
+            if overdue(sys._current_frames().get(target)) and not done.is_set():
+                interrupt(ctypes.c_ulong(target), ctypes.py_object(OutOfTime))
+
+    guard = threading.Thread(target=patrol, daemon=True)
+    guard.start()
+    try:
+        yield
+    finally:
+        done.set()
+        guard.join()

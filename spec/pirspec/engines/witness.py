@@ -1,0 +1,108 @@
+"""Evidence of a failure, as plain data. These classes define part of the report format."""
+
+from fractions import Fraction
+from typing import Literal
+
+import attrs
+
+from pirspec.engines.case import Secret
+from pirspec.model.draws import Outcome
+
+
+@attrs.frozen
+class SeenQuery:
+    """Rows of (index, element number), or the text of a free-form query."""
+
+    rows: tuple[tuple[tuple[int, int], ...], ...] | None
+    subfield: int | None = None
+    text: str | None = None
+
+
+@attrs.frozen
+class Draw:
+    """One coin draw, its outcome, and the line that asked for it."""
+
+    method: str
+    outcome: Outcome
+    place: str
+    source: str
+
+
+@attrs.frozen
+class Run:
+    """A user and coins: all that is needed to make the same query again."""
+
+    W: int
+    S: tuple[int, ...]
+    C: tuple[int, ...]
+    coins: tuple[Draw, ...]
+    later_demands: tuple[int, ...] = ()
+
+
+@attrs.frozen
+class Belief:
+    """For one secret: the query's probability under it, and its own before and after the query."""
+
+    secret: Secret
+    probability: Fraction
+    prior: Fraction
+    posterior: Fraction | None
+
+
+@attrs.frozen(kw_only=True)
+class Leak:
+    """A query whose probability differs under two secrets. ``run`` sends it under the first."""
+
+    kind: Literal["leak"] = "leak"
+    query: SeenQuery
+    later_queries: tuple[SeenQuery, ...] = ()
+    secrets: tuple[Belief, Belief]
+    run: Run
+    beliefs: tuple[Belief, ...] = ()
+    """Every secret, where there are few enough to list."""
+
+
+@attrs.frozen(kw_only=True)
+class FailedRecovery:
+    """A run and a database on which the user does not get X_W.
+
+    Either ``other_database`` looks the same to the user and has another X_W, or the protocol's own
+    decoder returns ``decoded`` or raises ``error``.
+    """
+
+    kind: Literal["recovery"] = "recovery"
+    query: SeenQuery
+    run: Run
+    database: tuple[int, ...]
+    other_database: tuple[int, ...] | None = None
+    decoded: int | None = None
+    error: str | None = None
+
+
+@attrs.frozen(kw_only=True)
+class BrokenLemma:
+    """A query that was sent, and a secret whose owner could not have recovered from it."""
+
+    kind: Literal["lemma"] = "lemma"
+    lemma: int
+    query: SeenQuery
+    run: Run
+    excluded: Secret
+
+
+@attrs.frozen(kw_only=True)
+class Guesser:
+    """A rule, learned on some queries, that tells the secret from a decoy on fresh ones."""
+
+    kind: Literal["statistical"] = "statistical"
+    target: str
+    feature: str
+    telling_value: str
+    trials: int
+    right: int
+    wrong: int
+    false_alarm: float
+    seed: int
+
+
+Witness = Leak | FailedRecovery | BrokenLemma | Guesser
