@@ -1,1 +1,21 @@
-"""Checking protocols."""
+"""Checking protocols. The Hypothesis strategies are in :mod:`pirspec.conformance.strategies`."""
+
+from pirspec.conformance.asserting import assert_conforms, run_state_machine
+from pirspec.conformance.checking import Interrupted, check
+from pirspec.conformance.replaying import Replayed, assert_fixed, replay
+from pirspec.conformance.report import Report
+from pirspec.conformance.result import Result
+from pirspec.engines.verdict import Status
+
+__all__ = [
+    "Interrupted",
+    "Replayed",
+    "Report",
+    "Result",
+    "Status",
+    "assert_conforms",
+    "assert_fixed",
+    "check",
+    "replay",
+    "run_state_machine",
+]

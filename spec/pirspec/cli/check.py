@@ -1,0 +1,105 @@
+"""``pirspec check``."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+
+import attrs
+import click
+
+from pirspec.cli import terminal
+from pirspec.cli.arguments import require_writable, size_options
+from pirspec.cli.progress import progress_bar
+from pirspec.conformance import Interrupted, Report, summary
+from pirspec.conformance.checking import MAX_JOBS, Checker, Options
+from pirspec.conformance.cluster import connected
+from pirspec.conformance.files import write_file
+from pirspec.conformance.sweep import Request, Sizes
+from pirspec.engines.decide import METHODS
+from pirspec.errors import InputError
+from pirspec.model.setting import Setting
+
+_FILE = click.Path(path_type=Path)
+
+
+@click.command("check")
+@click.argument("targets", nargs=-1, metavar="[TARGET]...")
+@size_options
+@click.option("--setting", help="Judge under this setting. With no TARGET, select by it.")
+@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
+@click.option("--rounds", default=1, help="Queries that share the side information.")
+@click.option("--timeout", default=60.0, show_default=True, help="Seconds for each size.")
+@click.option("--seed", default=0, help="For the sampled engine.")
+@click.option("--jobs", type=int, help="Processes to use.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
+@click.option("--json", "as_json", is_flag=True, help="Print the report as JSON, and nothing else.")
+@click.option("--output", type=_FILE, metavar="FILE", help="Save the report, for pirspec replay.")
+@click.option("--html", type=_FILE, metavar="FILE", help="Save the report as one page.")
+@click.option("--verbose", "-v", is_flag=True, help="List every size and every note.")
+def command(
+    targets: tuple[str, ...],
+    K: Sizes,
+    M: Sizes,
+    q: Sizes,
+    setting: str | None,
+    method: str,
+    rounds: int,
+    timeout: float,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    output: Path | None,
+    html: Path | None,
+    verbose: bool,
+) -> None:
+    """Prove or refute protocols.
+
+    A TARGET is a registered name, module:name, file.py:name or file.py. None means every
+    registered protocol. Sizes that are left out get a quick sweep.
+
+    Exit status: 0 all proved, 1 something refuted, 2 a wrong call or a broken protocol, 3 not all
+    proved.
+    """
+    judged = None if setting is None else Setting(setting)
+    options, request = Options(judged, method, timeout, seed, rounds, jobs), Request.of(K, M, q)
+    for path in (output, html):
+        require_writable(path)
+        if path is not None and path.suffix == ".py":
+            raise InputError(f"{path} is a name for Python code. Use .json or .html for a report.")
+    if output and html and output.resolve() == html.resolve():
+        raise InputError("--output and --html name the same file. Give each its own.")
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(terminal.protected_stdout())
+        executor = None
+        if scheduler is not None:
+            executor, width = stack.enter_context(connected(scheduler, min(timeout, 10)))
+            options = attrs.evolve(options, jobs=jobs or min(width, MAX_JOBS))
+        progress = stack.enter_context(progress_bar())
+        try:
+            checker = Checker(options, executor, keep_going=True, progress=progress)
+            report = checker.run(targets, request)
+        except Interrupted as interruption:
+            report = interruption.report
+    if as_json:
+        click.echo(report.to_json())
+    else:
+        _show(report, verbose)
+    for line in summary.error_lines(report):
+        terminal.complain(line)
+    if output:
+        report.save(output)
+    if html:
+        write_file(html, report.to_html(), overwrite=True)
+    raise SystemExit(report.exit_status)
+
+
+def _show(report: Report, verbose: bool) -> None:
+    for line in summary.failure_lines(report):
+        terminal.say(line)
+    if report.results:
+        terminal.table(*summary.table(report, verbose=verbose))
+        terminal.say()
+    for line in (*summary.remark_lines(report, verbose=verbose), *summary.paste_lines(report)):
+        terminal.say(line)

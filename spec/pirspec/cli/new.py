@@ -1,0 +1,25 @@
+"""``pirspec new``."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from pirspec.cli.terminal import say
+from pirspec.conformance.scaffold import create
+from pirspec.model.setting import Setting
+
+_FOLDER = click.Path(path_type=Path)
+
+
+@click.command("new")
+@click.argument("name")
+@click.option("--setting", required=True, help=f"One of {', '.join(Setting)}.")
+@click.option("--into", type=_FOLDER, default=".", metavar="DIR", help="Where the protocol goes.")
+@click.option("--tests", type=_FOLDER, metavar="DIR", help="Where its test goes, if elsewhere.")
+def command(name: str, setting: str, into: Path, tests: Path | None) -> None:
+    """Write a small working protocol and its test."""
+    source, test = create(name, Setting(setting), into, tests or into)
+    say(f"Wrote {source} and {test}. Next:")
+    say(f"    pirspec check {shlex.quote(str(source))}")
+    say(f"    pytest {shlex.quote(str(test))}")

@@ -1,0 +1,279 @@
+"""``check``: deciding protocols over a sweep of sizes."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Callable, Generator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from pirspec.conformance.registry import Entry, Target, registered, resolve
+from pirspec.conformance.report import Remark, Report
+from pirspec.conformance.result import Result, conclude
+from pirspec.conformance.sweep import SMALL_K, Request, Size, Sizes, plan
+from pirspec.engines.audit import Audit
+from pirspec.engines.budget import Budget
+from pirspec.engines.case import Case
+from pirspec.engines.decide import EXACT, METHODS, decide
+from pirspec.engines.reach import reach
+from pirspec.engines.verdict import Findings, Note, Status
+from pirspec.engines.watchdog import watched
+from pirspec.engines.workers import Lost, Workers, pack, unpack
+from pirspec.errors import InputError, ProtocolError
+from pirspec.model.setting import Model, Setting
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+MAX_ROUNDS = 16
+MAX_JOBS = 256
+Progress = Callable[[str, float], None]
+
+_QUICK = 0.5
+"""The seconds, as engines estimate them, that a size of the sweep's own choosing may need."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a check. ``report`` holds the results so far."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__("the results so far are in this exception's .report")
+        self.report = report
+
+
+@attrs.frozen
+class Options:
+    setting: Setting | None = None
+    method: str = "auto"
+    timeout: float = 60.0
+    seed: int = 0
+    rounds: int = 1
+    jobs: int | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"{self.method!r} is no method. Use one of {', '.join(METHODS)}.")
+        if not isinstance(self.timeout, int | float) or not self.timeout > 0:
+            raise InputError(f"the timeout must be a positive number of seconds: {self.timeout!r}.")
+        jobs = 1 if self.jobs is None else self.jobs
+        for name, value, most in (("rounds", self.rounds, MAX_ROUNDS), ("jobs", jobs, MAX_JOBS)):
+            if type(value) is not int or not 1 <= value <= most:
+                raise InputError(f"{name} must be a whole number from 1 to {most}, not {value!r}.")
+        if type(self.seed) is not int:
+            raise InputError(f"the seed must be a whole number, not {self.seed!r}.")
+
+
+def check(
+    *targets: Target,
+    K: Sizes = None,
+    M: Sizes = None,
+    q: Sizes = None,
+    setting: Setting | str | None = None,
+    method: str = "auto",
+    timeout: float = 60.0,
+    seed: int = 0,
+    rounds: int = 1,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> Report:
+    """Decide recoverability and privacy, and measure the rate, at each size.
+
+    A target is a protocol, a registered name, ``module:name``, ``file.py:name`` or ``file.py``.
+    None means every registered protocol. ``timeout`` is per size. A protocol that breaks the
+    interface raises ProtocolError.
+    """
+    options = Options(Setting(setting) if setting else None, method, timeout, seed, rounds, jobs)
+    return Checker(options, executor).run(targets, Request.of(K, M, q))
+
+
+@attrs.frozen
+class _Task:
+    entry: Entry
+    case: Case
+    optional: bool
+
+
+class Checker:
+    """With ``keep_going``, one broken protocol is recorded and the others are still checked."""
+
+    def __init__(
+        self,
+        options: Options,
+        executor: Executor | None = None,
+        *,
+        keep_going: bool = False,
+        progress: Progress = lambda label, fraction: None,
+    ) -> None:
+        self.options, self.keep_going, self.progress = options, keep_going, progress
+        width = options.jobs or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        parallel = executor is not None or (options.jobs or 1) > 1
+        self.workers = Workers(width, executor) if parallel else None
+        self.results: list[Result] = []
+        self.smaller: list[Result] = []
+        self.skipped: list[Remark] = []
+        self.errors: list[Remark] = []
+
+    def run(self, targets: Sequence[Target], request: Request) -> Report:
+        try:
+            entries = self._entries(targets)
+            plans = [self._plan(entry, request) for entry in entries]
+            if not any(plans) and not self.errors:
+                reasons = list(dict.fromkeys(f"{r.protocol}: {r.message}." for r in self.skipped))
+                raise InputError("\n".join(["nothing to check at these sizes.", *reasons[:9]]))
+            self._decide_all([tasks for tasks in plans if tasks])
+        except KeyboardInterrupt:
+            raise Interrupted(self._report(interrupted=True)) from None
+        finally:
+            if self.workers:
+                self.workers.close()
+        return self._report(interrupted=False)
+
+    def _report(self, *, interrupted: bool) -> Report:
+        return Report(
+            tuple(self.results),
+            tuple(self.smaller),
+            tuple(self.skipped),
+            tuple(self.errors),
+            interrupted,
+        )
+
+    def _entries(self, targets: Sequence[Target]) -> list[Entry]:
+        setting = self.options.setting
+        if not targets:
+            entries, problems = registered()
+            self.errors += [Remark("an installed package", None, problem) for problem in problems]
+            return [entry for entry in entries if setting in (None, entry.protocol.setting)]
+        found = {id(e.protocol): e for target in targets for e in resolve(target)}
+        for entry in found.values():
+            own = entry.protocol.setting
+            if setting and own.model not in (setting.model, Model.ANY):
+                fitting = " or ".join(s for s in Setting if s.model is own.model)
+                raise InputError(
+                    f"{entry.protocol.name} is written for {own}, and {setting} puts W elsewhere. "
+                    f"Judge it under {fitting}."
+                )
+        return list(found.values())
+
+    def _plan(self, entry: Entry, request: Request) -> list[_Task]:
+        try:
+            sizes, refused = self._sizes(entry, request)
+        except ProtocolError as error:
+            self._broken(entry, None, error)
+            return []
+        self.skipped += refused if request.K else refused[:1]
+        return [self._task(entry, size) for size in sizes]
+
+    def _sizes(self, entry: Entry, request: Request) -> tuple[list[Size], list[Remark]]:
+        protocol = entry.protocol
+        with watched(Budget(3600), reach(protocol.applies, protocol.refuses).files, 0):
+            return plan(protocol, self.options.setting or protocol.setting, request)
+
+    def _task(self, entry: Entry, size: Size) -> _Task:
+        protocol, options = entry.protocol, self.options
+        setting = options.setting or protocol.setting
+        return _Task(
+            entry, Case(protocol, size.p, setting, options.rounds, options.seed), size.optional
+        )
+
+    def _broken(self, entry: Entry, size: str | None, error: ProtocolError) -> None:
+        if not self.keep_going:
+            at = f" at {size}" if size else ""
+            raise ProtocolError(f"{entry.protocol.name}{at}: {error}") from None
+        self.errors.append(Remark(entry.protocol.name, size, str(error)))
+
+    def _decide_all(self, plans: list[list[_Task]]) -> None:
+        self._total, self._done = sum(map(len, plans)), 0
+        for tasks in plans:
+            entry, first = tasks[0].entry, len(self.results)
+            if self._decide(tasks) and len(self.results) == first:
+                # No size was quick, so the smallest gets the whole timeout.
+                self.skipped.pop(-len(tasks))
+                self._decide([attrs.evolve(tasks[0], optional=False)])
+            if self.results[first:]:
+                self._look_smaller(entry, self.results[first:])
+
+    def _decide(self, tasks: list[_Task]) -> bool:
+        """Record a result for each of one protocol's sizes. False if the protocol is broken."""
+        with contextlib.closing(self._findings(tasks)) as found:
+            for task in tasks:
+                try:
+                    findings = next(found)
+                    result = conclude(task.case, self.options.method, task.entry.target, findings)
+                except ProtocolError as error:
+                    self._broken(task.entry, str(task.case.p), error)
+                    return False
+                self._done += 1
+                self._show(task, 0)
+                if task.optional and result.status is Status.UNKNOWN and not findings.cut_short:
+                    message = "too large for the quick sweep. Name -K, -M and -q to check it"
+                    self.skipped.append(Remark(result.protocol, result.size, message))
+                else:
+                    self.results.append(result)
+        return True
+
+    def _findings(self, tasks: list[_Task]) -> Generator[Findings, None, None]:
+        """Workers take whole sizes if there are enough to go round, and otherwise share each."""
+        options, workers = self.options, self.workers
+        protocol = tasks[0].case.protocol
+        if workers is None or len(tasks) < 2 * workers.width:
+            audit = Audit(protocol)
+            for task in tasks:
+                self._show(task, 0)
+                show = partial(self._show, task)
+                yield _decide(task.case, task.optional, options, audit, show, workers)
+            return
+        packed = pack(protocol)
+        jobs = ((packed, task.case.question, task.optional, options) for task in tasks)
+        for findings in workers.map(_decide_packed, jobs, None):
+            lost = isinstance(findings, Lost)
+            yield (
+                Findings(notes=[Note("workers", findings.reason)], cut_short=True)
+                if lost
+                else findings
+            )
+
+    def _show(self, task: _Task, fraction: float) -> None:
+        label = f"{task.case.protocol.name} at {task.case.p}"
+        self.progress(label, min(1.0, (self._done + fraction) / self._total))
+
+    def _look_smaller(self, entry: Entry, results: list[Result]) -> None:
+        """If large sizes fail or stay undecided, look for an exact refutation at a small one."""
+        refuted = [result for result in results if result.status is Status.REFUTED]
+        open_ = refuted or [result for result in results if result.status is not Status.PROVED]
+        if not open_ or (refuted and refuted[0].K <= SMALL_K[-1]):
+            return
+        done = {(r.K, r.M, r.q) for r in results}
+        effort, audit = Budget(min(self.options.timeout / 4, 5)), Audit(entry.protocol)
+        for size in self._sizes(entry, Request())[0]:
+            p, task = size.p, self._task(entry, size)
+            if p.K >= open_[0].K or (p.K, p.M, p.q) in done or effort.left() <= 0:
+                continue
+            with contextlib.suppress(ProtocolError):  # at a size that nobody asked about
+                findings = decide(task.case, EXACT, Budget(effort.left(), plan=_QUICK), audit=audit)
+                result = conclude(task.case, "auto", entry.target, findings)
+                if result.status is Status.REFUTED:
+                    (self.smaller if refuted else self.results).append(result)
+                    return
+
+
+def _decide(
+    case: Case,
+    optional: bool,
+    options: Options,
+    audit: Audit,
+    progress: Callable[[float], None] | None = None,
+    workers: Workers | None = None,
+) -> Findings:
+    method, quick = options.method, _QUICK * (6 if options.method == "sampled" else 1)
+    budget = Budget(min(options.timeout, 1e9), progress, quick if optional else None)
+    if optional:
+        return decide(case, EXACT if method == "auto" else method, budget, audit=audit)
+    return decide(case, method, budget, workers, audit)
+
+
+def _decide_packed(packed: bytes, question: Any, optional: bool, options: Options) -> Findings:
+    audit = unpack(packed)
+    return _decide(Case(audit.protocol, *question), optional, options, audit)

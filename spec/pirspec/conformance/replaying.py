@@ -1,0 +1,170 @@
+"""Running a report's witnesses again, against the protocol as it is now."""
+
+from __future__ import annotations
+
+import os
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import attrs
+
+from pirspec.conformance.checking import check
+from pirspec.conformance.explanation import headline
+from pirspec.conformance.registry import Entry, Target, resolve, split_target
+from pirspec.conformance.report import Report
+from pirspec.conformance.result import Result
+from pirspec.conformance.summary import smallest_failures
+from pirspec.conformance.text import printable
+from pirspec.engines.verdict import Status
+from pirspec.errors import InputError
+from pirspec.model.params import Params
+
+
+@attrs.frozen
+class Replayed:
+    """What became of one refuted result."""
+
+    before: Result
+    outcome: Literal["fixed", "still failing", "undecided"]
+    detail: str
+    after: Result | None
+
+    def __str__(self) -> str:
+        return f"{self.outcome}: {headline(self.before)}. {self.detail}"
+
+
+def replay(
+    report: Report | str | Path,
+    target: Target | None = None,
+    *,
+    folder: str | Path | None = None,
+    timeout: float = 60.0,
+) -> list[Replayed]:
+    """Decide each refuted size again. This runs the code that the report names, or ``target``.
+
+    A witness that merely stops showing is no mend, since the coins may have moved. So ``fixed``
+    needs a proof at that size, or that the protocol no longer claims the size. Files are looked for
+    in ``folder``, in the working directory, and beside the report.
+    """
+    folders = [Path(folder)] if folder else []
+    folders.append(Path())
+    if not isinstance(report, Report):
+        folders.append(Path(report).parent)
+        report = Report.load(report)
+    loaded: dict[object, Entry] = {}
+    replayed = []
+    for result in report.failures:
+        key = result.protocol, result.target
+        loaded[key] = loaded.get(key) or _find(result, target, folders)
+        replayed.append(_again(result, loaded[key], timeout))
+    return replayed
+
+
+def _find(result: Result, target: Target | None, folders: Sequence[Path]) -> Entry:
+    if target is None and result.target is None:
+        raise InputError(f"the report does not say where {result.protocol} is. Name its target.")
+    entries = resolve(target or _located(str(result.target), folders))
+    named = [entry for entry in entries if entry.protocol.name == result.protocol]
+    if len(entries) > 1 and not named:
+        raise InputError(f"{target} has no protocol {result.protocol!r}. Write file.py:name.")
+    return (named or entries)[0]
+
+
+def _located(target: str, folders: Sequence[Path]) -> str:
+    where, name = split_target(target)
+    if not where.endswith(".py"):
+        return target
+    for spelling in (where, where.replace("\\", "/")):  # the second for a report from Windows
+        for folder in folders:
+            if os.path.isfile(folder / spelling):
+                return f"{folder / spelling}:{name}"
+    raise InputError(f"cannot find {where}. Run this from its folder, or name the target.")
+
+
+def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
+    if reason := entry.protocol.refusal(Params(before.K, before.M, before.q)):
+        return Replayed(before, "fixed", f"It no longer claims this size: {reason}.", None)
+    sampled = any(
+        v.witness and v.method == "sampled" for v in (before.privacy, before.recoverability)
+    )
+    for method in ("sampled", "auto") if sampled else ("auto",):
+        after = check(
+            entry.protocol,
+            K=before.K,
+            M=before.M,
+            q=before.q,
+            setting=before.setting,
+            rounds=before.rounds,
+            seed=before.seed,
+            method=method,
+            timeout=timeout,
+        ).results[0]
+        after = attrs.evolve(after, target=entry.target)
+        if after.status is Status.REFUTED:
+            same = _evidence(after) == _evidence(before)
+            detail = "The same witness shows it." if same else f"Now {headline(after)}."
+            return Replayed(before, "still failing", detail, after)
+    settled = (
+        (not before.privacy.witness or after.privacy.status is Status.PROVED)
+        and (not before.recoverability.witness or after.recoverability.status is Status.PROVED)
+        and (not before.rate.below_claim or after.rate.value is not None)
+    )
+    if settled:
+        return Replayed(before, "fixed", "What failed is now proved.", after)
+    return Replayed(
+        before, "undecided", f"It does not show, but is not proved. {after.advice}", after
+    )
+
+
+def _evidence(result: Result) -> list[object]:
+    """The witnesses, less the line numbers that any edit moves."""
+    witnesses = result.privacy.witness, result.recoverability.witness
+    kept = [
+        w and attrs.asdict(w, filter=lambda f, _: f.name not in ("place", "source"))
+        for w in witnesses
+    ]
+    return [*kept, result.rate.below_claim]
+
+
+def assert_fixed(
+    report: Report | str | Path, target: Target | None = None, *, folder: str | Path | None = None
+) -> None:
+    """A regression test: fail unless all that the report refutes is fixed."""
+    __tracebackhide__ = True
+    replayed = replay(report, target, folder=folder)
+    if not replayed:
+        raise InputError("the report refutes nothing, so this test could never fail.")
+    if unfixed := [item for item in replayed if item.outcome != "fixed"]:
+        now = Report(tuple(item.after for item in unfixed if item.after))
+        raise AssertionError(printable("\n".join(map(str, unfixed))) + f"\n\n{now!r}")
+
+
+def pinned_test(replayed: Sequence[Replayed], path: Path) -> str:
+    """The source of a test at ``path`` that holds the smallest witnesses itself."""
+    results = []
+    for item in replayed:
+        where, name = split_target((item.after or item.before).target or "")
+        if where.endswith(".py"):
+            where = Path(os.path.relpath(where, path.parent)).as_posix()
+        results.append(attrs.evolve(item.before, target=f"{where}:{name}" if name else where))
+    text = Report(tuple(smallest_failures(Report(tuple(results))))).to_json()
+    pieces = textwrap.wrap(text, 80, drop_whitespace=False, break_on_hyphens=False)
+    return _PINNED.format("\n".join(f"    {piece!r}" for piece in pieces))
+
+
+_PINNED = '''"""A failure that pirspec found, and that must not come back."""
+
+from pathlib import Path
+
+from pirspec.conformance import Report, assert_fixed
+
+WITNESSES = (
+{}
+)
+
+
+def test_witnesses_stay_fixed():
+    assert_fixed(Report.from_json(WITNESSES), folder=Path(__file__).parent)
+'''

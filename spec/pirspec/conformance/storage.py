@@ -1,0 +1,114 @@
+"""Reports as JSON. docs/formats.md describes the format."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+
+from pirspec.conformance.text import exact
+from pirspec.engines.witness import BrokenLemma, Guesser, Leak
+from pirspec.errors import FormatError, InputError
+from pirspec.model.draws import Outcome
+from pirspec.model.setting import Setting
+
+FORMAT = 1
+MAX_BYTES = 500_000_000
+T = TypeVar("T")
+
+_AGAIN = "Make it again with pirspec check --output FILE."
+
+
+def dumps(report: Any) -> str:
+    """The top level holds ``format``, ``results``, and of the rest only what is not empty."""
+    fields = attrs.asdict(report)
+    top = {key: value for key, value in fields.items() if value or key == "results"}
+    return json.dumps({"format": FORMAT, **top}, default=exact)
+
+
+def read(kind: type[T], path: Path) -> T:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(data) > MAX_BYTES:
+        raise FormatError(f"{path} is over {MAX_BYTES // 10**6} MB, too large for a report.")
+    try:
+        return loads(kind, data)
+    except FormatError as error:
+        raise FormatError(f"{path}: {error}") from None
+
+
+def loads(kind: type[T], data: str | bytes) -> T:
+    """Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    try:
+        document = json.loads(data.removeprefix("\ufeff") if isinstance(data, str) else data)
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"this is cut short, or is not JSON ({error}). {_AGAIN}") from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise FormatError(f"this is not a pirspec report. {_AGAIN}")
+    if version > FORMAT:
+        raise FormatError(f"the report has format {version}, from a newer pirspec. Upgrade.")
+    import cattrs
+
+    try:
+        report: T = _converter().structure(document, kind)
+    except cattrs.BaseValidationError as error:
+        detail = cattrs.transform_error(error)[0]
+        raise FormatError(
+            f"this is no report of a check, or is damaged: {detail}. {_AGAIN}"
+        ) from None
+    return report
+
+
+def _strictly(*kinds: type) -> Callable[[Any, Any], Any]:
+    def hook(value: Any, _: Any) -> Any:
+        if type(value) not in kinds or (type(value) is float and not math.isfinite(value)):
+            raise ValueError(value)
+        return value
+
+    return hook
+
+
+def _fraction(text: Any, _: Any) -> Fraction:
+    if type(text) is not str or not re.fullmatch(r"[0-9]{1,500000}(/[0-9]{1,500000})?", text):
+        raise ValueError(text)
+    # Through Decimal, as int() refuses the thousands of digits that 1 / K! has.
+    return Fraction(*(int(Decimal(part)) for part in text.split("/")))
+
+
+def _outcome(value: Any, _: Any) -> Any:
+    if type(value) is list:
+        return tuple(_strictly(int)(position, None) for position in value)
+    return _strictly(bool, int)(value, None)
+
+
+@cache
+def _converter() -> Any:
+    import cattrs
+
+    converter: Any = cattrs.Converter()
+    for kind in (int, str, bool):
+        converter.register_structure_hook(kind, _strictly(kind))
+    converter.register_structure_hook(float, _strictly(float, int))
+    converter.register_structure_hook(Fraction, _fraction)
+    converter.register_structure_hook(Setting, lambda value, _: Setting(value))
+    converter.register_structure_hook(Outcome, _outcome)
+    witnesses = {"leak": Leak, "lemma": BrokenLemma, "statistical": Guesser}
+    converter.register_structure_hook(
+        Leak | BrokenLemma | Guesser | None,
+        lambda value, _: (
+            None if value is None else converter.structure(value, witnesses[value["kind"]])
+        ),
+    )
+    return converter
