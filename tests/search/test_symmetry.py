@@ -97,3 +97,15 @@ def test_the_oracle_lists_each_row_space_once():
     assert set(spans) == {frozenset(oracle.span(m, 3, 3)) for m in combinations(vectors, 3)} | {
         frozenset([(0, 0, 0)])
     }
+
+
+def test_a_rank_is_excluded_only_after_the_whole_field_was_tried(monkeypatch):
+    entries, column_word = set(), all_columns.column_word
+
+    def watched(rows, *arguments):
+        entries.update(int(c) for row in rows for c in row.values())
+        return column_word(rows, *arguments)
+
+    monkeypatch.setattr(all_columns, "column_word", watched)
+    assert all_columns.find(3, Params(11, 4, 5), 2, Budget()) is None
+    assert entries == {1, 2, 3, 4}
