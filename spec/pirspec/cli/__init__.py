@@ -22,7 +22,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        command: click.Command = importlib.import_module(f"pirspec.cli.{cmd_name}").command
+        module = "listing" if cmd_name == "list" else cmd_name  # which would shadow the builtin
+        command: click.Command = importlib.import_module(f"pirspec.cli.{module}").command
         return command
 
     def invoke(self, ctx: click.Context) -> object:

@@ -21,7 +21,7 @@ from pirspec.engines.decide import EXACT, METHODS, decide
 from pirspec.engines.reach import reach
 from pirspec.engines.verdict import Findings, Note, Status
 from pirspec.engines.watchdog import watched
-from pirspec.engines.workers import Lost, Workers, pack, unpack
+from pirspec.engines.workers import Lost, Workers, pack, unpacked
 from pirspec.errors import InputError, ProtocolError
 from pirspec.model.setting import Model, Setting
 
@@ -275,5 +275,5 @@ def _decide(
 
 
 def _decide_packed(packed: bytes, question: Any, optional: bool, options: Options) -> Findings:
-    audit = unpack(packed)
-    return _decide(Case(audit.protocol, *question), optional, options, audit)
+    with unpacked(packed) as audit:
+        return _decide(Case(audit.protocol, *question), optional, options, audit)

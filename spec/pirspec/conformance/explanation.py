@@ -110,10 +110,9 @@ def _leak(result: Result, leak: Leak) -> Iterator[str]:
     privacy = result.privacy
     if privacy.leakage_bits is not None:
         bits = f"{privacy.leakage_bits:.6g}" if privacy.leakage_bits else "under 1e-12"
-        yield (
-            f"  Over all queries the leakage, in bits, is {bits}.\n  The server's best guess is "
-            f"right with probability {brief(privacy.best_guess)}, against {brief(privacy.blind_guess)} blind."
-        )
+        best, blind = brief(privacy.best_guess), brief(privacy.blind_guess)
+        yield f"  Leakage over all queries: {bits} {'bit' if bits == '1' else 'bits'}."
+        yield f"  The best guess of the secret is right with probability {best}; blind, {blind}."
     yield from _run_lines(leak.run)
 
 
@@ -132,10 +131,12 @@ def _beliefs(beliefs: Sequence[Belief]) -> Iterator[str]:
 def _lemma(witness: BrokenLemma) -> Iterator[str]:
     yield f"  This query breaks Lemma {witness.lemma}:"
     yield from query_lines(witness.query)
-    yield (
-        f"  No user with {name(witness.excluded)} could recover from it. Either such a user never "
-        "sends it, and the server rules that secret out, or the user sends it and fails."
-    )
+    yield f"  No user with {name(witness.excluded)} could recover from it, which rules that out."
+    if witness.false_alarm:
+        yield (
+            f"  {witness.times} drawn queries ruled a secret out so, and none failed its sender. "
+            f"The chance of a false alarm is at most {witness.false_alarm:g}."
+        )
     yield from _run_lines(witness.run)
 
 

@@ -11,6 +11,7 @@ import linecache
 import os
 import pkgutil
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import decode_source
@@ -23,7 +24,7 @@ import attrs
 from pirspec.engines.budget import Budget
 from pirspec.engines.watchdog import watched
 from pirspec.errors import InputError, PirspecError
-from pirspec.model.blame import MISTAKES, explain, fault, relative
+from pirspec.model.blame import MISTAKES, explain, fault, is_ours, is_stdlib, relative
 from pirspec.model.protocol import Protocol
 
 GROUP = "pirspec.protocols"
@@ -72,16 +73,25 @@ def _scan(label: str, load: Callable[[], Any], problems: list[str]) -> Iterator[
                 yield from _scan(child.name, partial(importlib.import_module, child.name), problems)
 
 
+class _AnyFile:
+    """The files in which a module that is being loaded could be at fault."""
+
+    def __contains__(self, filename: object) -> bool:
+        return not (is_ours(str(filename)) or is_stdlib(str(filename)))
+
+
 def _loading(load: Callable[[], Any], filename: str) -> Any:
     """Run a module's top level, and explain whatever goes wrong."""
     try:
-        with watched(Budget(600), {filename}, 15):
+        with watched(Budget(600), _AnyFile(), 25):
             return load()
     except SyntaxError as error:
         site = error.filename or filename, error.lineno or 1
         raise fault(site, f"syntax error: {error.msg}. Mend the file.") from None
     except MISTAKES as error:
-        raise explain(error, (filename, 1), "Mend the file, so that it can be imported.") from None
+        files = (frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__))
+        home = next((file for file in files if file in _AnyFile()), filename)
+        raise explain(error, (home, 1), "Mend the file, so that it can be imported.") from None
 
 
 def _protocols_in(module: ModuleType) -> dict[str, Protocol]:

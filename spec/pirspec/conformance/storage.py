@@ -59,6 +59,8 @@ def loads(kind: type[T], data: str | bytes) -> T:
         raise FormatError(f"this is not a pirspec report. {_AGAIN}")
     if version > FORMAT:
         raise FormatError(f"the report has format {version}, from a newer pirspec. Upgrade.")
+    if type(document.get("results")) is not list:
+        raise FormatError(f"the report is damaged: it has no list of results. {_AGAIN}")
     import cattrs
 
     try:

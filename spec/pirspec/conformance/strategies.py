@@ -45,7 +45,11 @@ def params(protocol: Protocol, *, max_K: int = 6) -> st.SearchStrategy[Params]:
 
 def coins(field: Field) -> st.SearchStrategy[Coins]:
     """Coins whose outcomes Hypothesis draws as they are needed, so that failures shrink."""
-    return st.data().map(lambda data: Coins(field, lambda space: data.draw(_outcomes(space))))
+
+    def drawing_from(data: st.DataObject) -> Coins:
+        return Coins(field, lambda space: data.draw(_outcomes(space), f"coins.{space[0]}"))
+
+    return st.builds(drawing_from, st.data())
 
 
 def _outcomes(space: draws.Space) -> st.SearchStrategy[Any]:

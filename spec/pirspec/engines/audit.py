@@ -16,6 +16,7 @@ from pirspec.engines import runs
 from pirspec.engines.budget import Budget, HandDown
 from pirspec.engines.case import Case
 from pirspec.engines.reach import Reach, reach
+from pirspec.engines.state import State
 from pirspec.engines.tree import Descent, draw_limit
 from pirspec.engines.vetting import objection
 from pirspec.errors import ProtocolError
@@ -25,9 +26,10 @@ from pirspec.model.protocol import Protocol, make_query
 from pirspec.model.user import draw_user
 
 _RANDOMNESS = {
+    "secrets": "secrets",
+    "random.SystemRandom()": "secrets, or random.SystemRandom,",
     "random": "random",
     "_random": "random",
-    "secrets": "secrets",
     "posix.urandom": "os.urandom",
     "nt.urandom": "os.urandom",
     "posix.getrandom": "os.getrandom",
@@ -65,6 +67,10 @@ class Audit:
         return reach(self.protocol.function, self.protocol.decode, self.protocol.answer)
 
     @cached_property
+    def state(self) -> State:
+        return State(self.whole)
+
+    @cached_property
     def query_objection(self) -> HandDown | None:
         return objection(reach(self.protocol.function))
 
@@ -77,9 +83,10 @@ class Audit:
         return bool(self.whole.changeable or self.query_objection or self.decoder_objection)
 
     def require_only_coins(self) -> None:
-        for dotted, site in self.whole.library.items():
-            if name := _foreign(dotted):
-                raise _foreign_fault(name, site)
+        uses = {_foreign(dotted): site for dotted, site in reversed(self.whole.library.items())}
+        for name in _RANDOMNESS.values():
+            if name in uses:
+                raise _foreign_fault(name, uses[name])
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
@@ -122,24 +129,20 @@ class Probe:
     """An estimate of the number of coin outcomes for one user."""
     terms: int
     """The size of the largest query."""
-    state: Site | None
-    """A line that uses something which the runs changed."""
-    samples: tuple[tuple[runs.Recipe, Any], ...]
 
 
 def probe(case: Case, audit: Audit, budget: Budget, *, finite: bool) -> Probe:
     """Run the protocol a few times, twice each. ``finite`` also looks for an endless tree."""
     audit.require_only_coins()
     p, random, limit = case.p, Random(0), draw_limit(case.p.K)
-    secrets, before = Coins.seeded(p.field, "probe"), audit.whole.snapshot()
+    secrets, state = Coins.seeded(p.field, "probe"), audit.state
     samples: list[tuple[runs.Recipe, Any]] = []
     leaves = terms = 0
-    state = None
     while len(samples) < 12 and len(samples) * terms < 20_000:
         user, descent = draw_user(case.setting.model, p, secrets), Descent(random, limit)
         query = make_query(case.protocol, p, user, Coins(p.field, descent.draw))
         budget.check()
-        state = state or audit.whole.changed_since(before)
+        state.look()
         recipe: runs.Recipe = [user], descent.outcomes
         listen = len(samples) < 4 and audit.may_keep_state
         with audit.listening() if listen else contextlib.nullcontext():
@@ -151,5 +154,8 @@ def probe(case: Case, audit: Audit, budget: Budget, *, finite: bool) -> Probe:
         leaves, terms = leaves + descent.leaves, max(terms, runs.size(case, query))
     for recipe, query in samples[:4]:
         runs.require_same(case, recipe, [query])
+        state.clear_caches()
+        with state.as_found():
+            runs.require_same(case, recipe, [query])
     budget.check()
-    return Probe(-(-leaves // len(samples)), terms, state, tuple(samples))
+    return Probe(-(-leaves // len(samples)), terms)

@@ -11,9 +11,12 @@ from pirspec.engines.case import Case
 from pirspec.engines.job import Job
 from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.symbolic import coefficients, indices
+from pirspec.engines.tree import UNREPEATABLE
 from pirspec.engines.verdict import Engine, Findings
 from pirspec.engines.witness import Leak
 from pirspec.engines.workers import Workers
+from pirspec.errors import ProtocolError
+from pirspec.model.blame import fault
 
 METHODS = ("auto", "exhaustive", "symbolic", "sampled")
 EXACT = "exact"
@@ -38,13 +41,26 @@ def decide(
 ) -> Findings:
     """Whatever can be settled in time. A protocol that breaks the interface raises."""
     job = Job(case, audit or Audit(case.protocol), budget, workers)
-    findings = job.findings
+    try:
+        _try_engines(job, method)
+    except ProtocolError as error:
+        # Or a second check would take what this one left behind for constants.
+        job.audit.state.look()
+        job.audit.state.reset()
+        if job.audit.state.site and UNREPEATABLE in str(error):
+            raise fault(job.audit.state.site, UNREPEATABLE) from None
+        raise
+    return job.findings
+
+
+def _try_engines(job: Job, method: str) -> None:
+    case, budget, findings = job.case, job.budget, job.findings
     try:
         with job.watched():
             trial = probe(case, job.audit, budget, finite=method != "sampled")
     except OutOfTime:
         job.ran_out(Engine("trial runs", method))
-        return findings
+        return
     job.leaves, job.terms = trial.leaves, trial.terms
     chosen = [
         step
@@ -62,12 +78,9 @@ def decide(
                 break
             budget.seconds = min(budget.seconds, _SECONDS_FOR_FIGURES)
         try:
-            if engine.method == "symbolic" and trial.state:
-                raise HandDown("the code keeps state between calls", trial.state)
             with budget.share(share), job.watched():
                 run(job)
         except HandDown as why:
             job.note(engine, why)
         except OutOfTime:
             job.ran_out(engine)
-    return findings

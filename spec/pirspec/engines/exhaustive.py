@@ -1,7 +1,8 @@
 """The exhaustive engine: run the protocol for every (W, S, C) and every outcome of its coins.
 
 Nothing is abstracted, so the only assumption is that the protocol is a function of its arguments.
-Code that could keep state has every run repeated. Other code has some runs repeated.
+Code that could keep state has every run repeated, from the state in which it was found. Other code
+has some runs repeated.
 """
 
 from __future__ import annotations
@@ -74,23 +75,31 @@ class Exhaustive(Surveyor):
         case, view, survey = self.case, runs.view, Survey(secret)
         tally = Tally(capacity_for(self.job.terms * case.rounds))
         suspect, single = self.job.audit.may_keep_state, case.rounds == 1
+        state = self.job.audit.state
         kept: list[tuple[runs.Recipe, list[Any]]] = []
         for number, (users, tree, queries, a, b) in enumerate(self._leaves(secret), 1):
             key = view(case, queries[0]) if single else tuple(view(case, x) for x in queries)
             tally.add(key, a, b)
             if suspect:
-                runs.require_same(case, (users, tree.outcomes()), queries)
+                with state.as_found():
+                    runs.require_same(case, (users, tree.outcomes()), queries)
             if not number & (number - 1):
                 kept.append(((users, tree.outcomes()), queries))
             # Each round alone is the first round of some other secret.
             if self.recover and not self.recovery.by_algebra(users[0], queries[0]):
                 self._look_closer(survey, (users[:1], tree.outcomes()), queries[0])
-        for recipe, queries in kept:
+        if state.look():  # the repeats did not put this back
+            self.recover |= survey.failure is not None
+            return self.survey(secret)
+        state.clear_caches()
+        for recipe, queries in reversed(kept):
             # Out of order: a decoder must not depend on the query having just been made.
             recheck = suspect and self.recover and not survey.doubt
             if recheck and self.recovery.miss(recipe[0][0], queries[0]):
                 raise runs.unrepeatable(case)
             runs.require_same(case, recipe, queries)
+        if state.site:
+            survey.restless = state.restless(lambda: [runs.replay(case, r) for r, _ in kept])
         survey.law = tally.law()
         self._measure(survey)
         return survey

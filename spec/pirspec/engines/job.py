@@ -13,7 +13,7 @@ from pirspec.engines.budget import Budget, HandDown
 from pirspec.engines.case import Case
 from pirspec.engines.verdict import Engine, Findings, Note
 from pirspec.engines.watchdog import watched
-from pirspec.engines.workers import Lost, Workers, pack, unpack
+from pirspec.engines.workers import Lost, Workers, pack, unpacked
 from pirspec.model.blame import place
 
 
@@ -62,7 +62,7 @@ def _do_share(
     function: Callable[[Job, Any], Any],
     share: Any,
 ) -> Any:
-    audit = unpack(packed)
-    job = Job(Case(audit.protocol, *question), audit, Budget(seconds), terms=terms)
-    with job.watched():
-        return function(job, share)
+    with unpacked(packed) as audit:
+        job = Job(Case(audit.protocol, *question), audit, Budget(seconds), terms=terms)
+        with job.watched():
+            return function(job, share)

@@ -19,7 +19,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Element, Field
-from pirspec.model.blame import Site, defined_at, is_library, is_ours
+from pirspec.model.blame import MISTAKES, Site, defined_at, is_library, is_ours
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
 from pirspec.model.query import Query
@@ -58,26 +58,20 @@ class Reach:
     """Dotted names of all that is not the author's, with a line that uses each."""
     changeable: list[tuple[Any, Site]] = attrs.Factory(list)
     """Objects that outlive a call and could be changed by one."""
+    loads: dict[str, list[tuple[Any, Site]]] = attrs.Factory(dict)
+    """For each global or enclosing variable, its value and the line, wherever it is loaded."""
+    assigned: dict[int, set[str]] = attrs.Factory(dict)
+    """By the id of a cell or of a module's globals, the variables that are assigned to."""
+    indirect: set[int] = attrs.Factory(set)
+    """The ids of objects that are reached otherwise than by loading a variable."""
+    caches: list[Any] = attrs.Factory(list)
+    """Functions under functools.cache or lru_cache."""
     modules: set[str] = attrs.Factory(set)
     """The modules that the author's code comes from."""
 
     @property
     def files(self) -> set[str]:
         return {code.co_filename for code in self.code}
-
-    def snapshot(self) -> list[list[object]]:
-        return [[*gc.get_referents(item), *_keys(item)] for item, _ in self.changeable]
-
-    def changed_since(self, snapshot: list[list[object]]) -> Site | None:
-        """A line that uses an object which is no longer as it was."""
-        for (_, site), old, new in zip(self.changeable, snapshot, self.snapshot()):
-            if len(old) != len(new) or any(a is not b for a, b in zip(old, new)):
-                return site
-        return None
-
-
-def _keys(item: object) -> Iterable[object]:
-    return item if type(item) is dict else ()
 
 
 def reach(*functions: Any) -> Reach:
@@ -101,6 +95,8 @@ class _Walk:
         self.pending: list[tuple[Any, Site]] = []
         self.seen: dict[int, Any] = {}
         self.attributes: set[str] = set()
+        self.namespaces: list[tuple[Any, Site]] = []  # changeable, if any code sets attributes
+        self.sets_attributes = False
         self.loose: dict[str, Site] = {}  # modules held as values: any attribute may be taken
 
     def finish(self) -> None:
@@ -113,12 +109,14 @@ class _Walk:
                     if (name, attribute) not in tried:
                         tried.add((name, attribute))
                         self.take(name, attribute, site)
+        if self.sets_attributes:
+            self.found.changeable += self.namespaces
 
     def take(self, module: str, attribute: str, site: Site) -> None:
         """Allow for ``module.attribute``, importing nothing."""
         value = getattr(sys.modules.get(module), "__dict__", {}).get(attribute, _MISSING)
         if value is not _MISSING:
-            self.pending.append((value, site))
+            self.queue([value], site)
         elif attribute == "random":  # NumPy imports this submodule only on first use
             self.found.library.setdefault(f"{module}.random", site)
 
@@ -147,10 +145,11 @@ class _Walk:
             inside = value
         elif type(value) in (list, set, dict):
             self.found.changeable.append((value, site))
-            inside = [*gc.get_referents(value), *_keys(value)]
+            inside = [*value, *value.values()] if type(value) is dict else value
         elif type(value) is Protocol:
             inside = attrs.astuple(value, recurse=False)[2:]
         elif type(value) is _CACHED:
+            self.found.caches.append(value)
             inside = [value.__wrapped__]
         elif type(value) is functools.partial:
             inside = [value.func, *value.args, *value.keywords.values()]
@@ -170,6 +169,7 @@ class _Walk:
         elif isinstance(value, type):
             if self.is_authors(value.__module__):
                 self.found.modules.add(value.__module__)
+                self.namespaces.append((value, site))
                 members = vars(value).items()
                 inside = [*value.__bases__, *(v for k, v in members if callable(v) or k[:1] != "_")]
                 inside += [v for k, v in members if k[:1] == "_" and k[:2] != "__"]
@@ -182,12 +182,17 @@ class _Walk:
             else:
                 inside = [owner]
         elif self.is_authors(type(value).__module__):
-            getattr(value, "__dict__", None)  # brings a lazily made dictionary into being
             self.found.changeable.append((value, site))
             inside = [type(value), *gc.get_referents(value)]
         else:
+            if isinstance(value, list | set | dict):  # such as a defaultdict
+                self.found.changeable.append((value, site))
+                inside = gc.get_referents(value)
+            if callable(value) and hasattr(value, "__qualname__") and hasattr(value, "__module__"):
+                self.name(value, site)  # a compiled function, as NumPy's are
+                inside = [getattr(value, "__self__", None)]
             self.name(type(value), site, "()")
-        self.pending += [(item, site) for item in inside]
+        self.queue(inside, site)
 
     def name(self, value: Any, site: Site, suffix: str = "") -> None:
         self.found.library.setdefault(f"{value.__module__}.{value.__qualname__}{suffix}", site)
@@ -196,14 +201,16 @@ class _Walk:
         self.loose.setdefault(name, site)
         if name in sys.modules and self.is_authors(name):
             self.found.modules.add(name)
+            self.namespaces.append((sys.modules[name], site))
         else:
             self.found.library.setdefault(name, site)
 
     def function(self, function: FunctionType) -> None:
         home = defined_at(function)
         self.found.modules.add(function.__module__)
+        self.namespaces.append((function, home))
         defaults = [function.__defaults__, *(function.__kwdefaults__ or {}).values()]
-        self.pending += [(value, home) for value in [*defaults, *vars(function).values()]]
+        self.queue([*defaults, *vars(function).values()], home)
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
         for code in nested(function.__code__):
             self.found.code.append(code)
@@ -212,20 +219,35 @@ class _Walk:
                 operation, name = listing[position].opname, listing[position].argval
                 if operation in ("LOAD_GLOBAL", "LOAD_NAME"):
                     value = function.__globals__.get(name, vars(builtins).get(name))
-                    self.follow(value, listing[position + 1 :], site)
+                    self.follow(name, value, listing[position + 1 :], site)
                 elif operation == "LOAD_DEREF" and name in cells:
                     for value in gc.get_referents(cells[name]):
-                        self.follow(value, listing[position + 1 :], site)
+                        self.follow(name, value, listing[position + 1 :], site)
                 elif operation == "IMPORT_NAME":
-                    for module in {name, _package(name)}:
-                        self.module(module, site)
+                    level, wanted = (step.argval for step in listing[position - 2 : position])
+                    self.imported(name, function.__globals__, wanted, level, site)
+                elif operation == "STORE_ATTR":
+                    self.sets_attributes = True
                 elif operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
-                    self.found.changeable.append((function.__globals__, site))
+                    self.assign(function.__globals__, name, site)
                 elif operation in ("STORE_DEREF", "DELETE_DEREF") and name in cells:
-                    self.found.changeable.append((cells[name], site))
+                    self.assign(cells[name], name, site)
 
-    def follow(self, value: Any, following: Iterable[dis.Instruction], site: Site) -> None:
+    def imported(
+        self, name: str, names: dict[str, Any], wanted: Any, level: int, site: Site
+    ) -> None:
+        """Do an import inside a function now, as its branch may be one that no trial run takes."""
+        try:
+            self.pending.append((__import__(name, names, None, wanted, level), site))
+        except MISTAKES:
+            self.found.library.setdefault(f"an import of {name} that fails", site)
+
+    def follow(
+        self, name: str, value: Any, following: Iterable[dis.Instruction], site: Site
+    ) -> None:
         """Queue a value, going on through ``module.name`` so that the rest of it stays out."""
+        self.found.loads.setdefault(name, []).append((value, site))
+        loaded = value
         for instruction in following:
             if instruction.opname not in ("LOAD_ATTR", "LOAD_METHOD"):
                 break
@@ -236,8 +258,21 @@ class _Walk:
                 break
             if self.is_authors(value.__name__):
                 self.found.modules.add(value.__name__)
+                self.namespaces.append((value, site))
             if instruction.argval not in vars(value):
                 self.found.library.setdefault(f"{value.__name__}.{instruction.argval}", site)
                 return
             value = vars(value)[instruction.argval]
-        self.pending.append((value, site))
+        if value is loaded:
+            self.pending.append((value, site))
+        else:
+            self.queue([value], site)
+
+    def queue(self, values: Iterable[Any], site: Site) -> None:
+        for value in values:
+            self.found.indirect.add(id(value))
+            self.pending.append((value, site))
+
+    def assign(self, holder: Any, name: str, site: Site) -> None:
+        self.found.changeable.append((holder, site))
+        self.found.assigned.setdefault(id(holder), set()).add(name)

@@ -19,7 +19,7 @@ from pirspec.engines.case import Case
 from pirspec.engines.witness import FailedRecovery
 from pirspec.model.blame import MISTAKES, defined_at, explain
 from pirspec.model.decoding import decoder_weights, gives_demand, solve
-from pirspec.model.protocol import answer_symbols
+from pirspec.model.protocol import answer_symbols, as_received
 from pirspec.model.query import Query
 from pirspec.model.user import User, side_symbol
 
@@ -116,7 +116,8 @@ class Recovery:
             return None
         for (answer, Y), X in first_seen.items():
             try:
-                decoded = self.p.field.coerce(decode(self.p, user, query, answer, Y))
+                sent = as_received(self.protocol, self.p, query)
+                decoded = self.p.field.coerce(decode(self.p, user, sent, answer, Y))
             except MISTAKES as error:
                 return Miss(X, error=str(explain(error, defined_at(decode))))
             self.budget.check()

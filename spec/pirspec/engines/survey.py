@@ -21,6 +21,7 @@ from pirspec.engines.job import Job
 from pirspec.engines.laws import Figures, Law, capacity_for
 from pirspec.engines.verdict import Engine
 from pirspec.engines.witness import Belief, FailedRecovery, Leak
+from pirspec.model.blame import Site
 
 MAX_BELIEFS = 200
 
@@ -36,6 +37,8 @@ class Survey:
     failure: FailedRecovery | None = None
     doubt: HandDown | None = None
     """Why recovery is undecided for some run, if it is."""
+    restless: Site | None = None
+    """State that keeps changing, so that later calls may differ from all that were made."""
 
 
 class Surveyor(ABC):
@@ -89,7 +92,7 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
 
     comparison, done = _Comparison(surveyor), 0
     download: Fraction | None = Fraction(0)
-    scalar_linear, doubted = True, False
+    scalar_linear, doubted, restless = True, False, None
     for survey in _surveys(surveyor, secrets, share=max(1, 100_000 // each)):
         weight = case.weight(survey.secret)
         comparison.add(survey.secret, survey.law, weight)
@@ -101,11 +104,14 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
         if download is not None:
             download = None if survey.download is None else download + weight * survey.download
         scalar_linear &= survey.scalar_linear
+        restless = restless or survey.restless
         done += weight
         job.budget.progress(done / case.situations)
     if done != case.situations:
         assert not complete
         raise HandDown(f"it would take {roughly(count)} runs")
+    if restless:
+        raise HandDown("the code reads state that changes with every call", restless)
     comparison.conclude()
     if findings.recoverability is None and surveyor.recover and not doubted:
         findings.recoverability = kind.engine.recovery(None)

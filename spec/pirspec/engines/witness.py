@@ -88,6 +88,10 @@ class BrokenLemma:
     query: SeenQuery
     run: Run
     excluded: Secret
+    times: int = 1
+    """How many drawn queries broke the lemma."""
+    false_alarm: float = 0.0
+    """Zero where recoverability, which the lemmas assume, is proved."""
 
 
 @attrs.frozen(kw_only=True)

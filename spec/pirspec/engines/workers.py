@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import io
 import linecache
+import marshal
+import os
 import signal
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
+from types import CodeType
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -17,11 +23,13 @@ from pirspec.engines.audit import Audit
 from pirspec.engines.budget import Budget, HandDown, OutOfTime
 from pirspec.engines.reach import reach
 from pirspec.errors import InputError, PirspecError
-from pirspec.model.blame import is_library
+from pirspec.model.blame import FOLDER, is_library
 from pirspec.model.protocol import Protocol
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
+
+_ALONE = threading.Lock()
 
 
 @attrs.frozen
@@ -128,8 +136,18 @@ def pack(protocol: Protocol) -> bytes:
     ]
     for module in loose:
         cloudpickle.register_pickle_by_value(module)
+    stream = io.BytesIO()
+    pickler = cloudpickle.Pickler(stream)
+    usual = pickler.reducer_override
+
+    def keeping_file_names(value: Any) -> Any:
+        """Witnesses and errors cite the file of the code, which cloudpickle may drop."""
+        return (marshal.loads, (marshal.dumps(value),)) if type(value) is CodeType else usual(value)
+
+    pickler.reducer_override = keeping_file_names
     try:
-        return bytes(cloudpickle.dumps((protocol, sources)))
+        pickler.dump((protocol, sources, os.getcwd()))
+        return stream.getvalue()
     except Exception as error:
         raise InputError(
             f"{protocol.name} cannot be sent to workers ({error}). Check it with one job."
@@ -139,12 +157,24 @@ def pack(protocol: Protocol) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
+@contextlib.contextmanager
+def unpacked(packed: bytes) -> Iterator[Audit]:
+    """In a worker: the protocol, for the length of one task."""
+    audit, folder = _load(packed)
+    token = FOLDER.set(folder)
+    try:
+        # Its state is put back between runs, which another thread must not see.
+        with _ALONE if audit.whole.changeable else contextlib.nullcontext():
+            yield audit
+    finally:
+        FOLDER.reset(token)
+
+
 @lru_cache(maxsize=8)
-def unpack(packed: bytes) -> Audit:
+def _load(packed: bytes) -> tuple[Audit, str]:
     import pickle
 
-    loaded: tuple[Protocol, dict[str, list[str]]] = pickle.loads(packed)
-    protocol, sources = loaded
+    protocol, sources, folder = pickle.loads(packed)
     for name, lines in sources.items():
         linecache.cache[name] = (0, None, lines, name)
-    return Audit(protocol)
+    return Audit(protocol), folder

@@ -4,6 +4,7 @@ import linecache
 import sysconfig
 import traceback
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,10 @@ Site = tuple[str, int]
 MISTAKES = (Exception, SystemExit)
 """What a protocol may raise by mistake. Interrupts and the engines' signals are not among them."""
 
+FOLDER = ContextVar("FOLDER", default="")
+"""In a worker, the working directory of whoever reads the messages."""
+
 _OURS = str(Path(__file__).parent.parent)
-_PATHS = sysconfig.get_paths()
 _HINTS: dict[type[BaseException], str] = {
     SystemExit: "A protocol must return its query: remove the sys.exit.",
     IndexError: "Messages and positions are numbered from 0.",
@@ -31,15 +34,20 @@ def is_ours(filename: str) -> bool:
     return Path(filename).is_relative_to(_OURS)
 
 
+def _is_installed(filename: str) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(Path(filename).parts)
+
+
+@cache
+def is_stdlib(filename: str) -> bool:
+    within = Path(filename).is_relative_to(sysconfig.get_path("stdlib"))
+    return filename.startswith("<frozen ") or (within and not _is_installed(filename))
+
+
 @cache
 def is_library(filename: str) -> bool:
     """Whether code comes from Python itself or from an installed package."""
-    roots = (_PATHS[name] for name in ("stdlib", "platstdlib", "purelib", "platlib"))
-    return (
-        filename.startswith(("<frozen ", "<attrs "))
-        or "site-packages" in Path(filename).parts
-        or any(Path(filename).is_relative_to(root) for root in roots)
-    )
+    return is_stdlib(filename) or _is_installed(filename) or filename.startswith("<attrs ")
 
 
 def defined_at(function: Callable[..., Any]) -> Site:
@@ -62,8 +70,8 @@ def raised_at(error: BaseException, home: Site) -> Site:
 
 def relative(filename: str) -> str:
     """The file's name from the working directory, if it lies below it."""
-    path = Path(filename)
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    path, folder = Path(filename), FOLDER.get() or Path.cwd()
+    return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
 
 
 def place(site: Site) -> str:

@@ -101,12 +101,15 @@ def make_query(protocol: Protocol, p: Params, user: User, coins: Coins) -> Any:
     except MISTAKES as error:
         raise explain(error, defined_at(protocol.function)) from None
     try:
-        if protocol.answer is None:
-            return validated(p, query)
-        return freeform.from_text(p, freeform.to_text(p, query))
+        return validated(p, query) if protocol.answer is None else as_received(protocol, p, query)
     except InputError as error:
         site = query._origin if type(query) is Query else defined_at(protocol.function)
         raise fault(site, str(error)) from None
+
+
+def as_received(protocol: Protocol, p: Params, query: Any) -> Any:
+    """A free-form query is copied for each use, so that no step writes to another through it."""
+    return query if protocol.answer is None else freeform.from_text(p, freeform.to_text(p, query))
 
 
 def answer_symbols(
@@ -115,9 +118,7 @@ def answer_symbols(
     """Step 2, by the server, on one symbol of each message."""
     if protocol.answer is None:
         return linear_answer(p.field, query, X)
-    # A fresh copy, so that the answer function cannot write to the user through the query.
-    received = freeform.from_text(p, freeform.to_text(p, query))
-    answer = guarded(protocol.answer, p, received, tuple(X))
+    answer = guarded(protocol.answer, p, as_received(protocol, p, query), tuple(X))
     try:
         return tuple(map(p.field.coerce, answer))
     except MISTAKES as error:

@@ -16,7 +16,7 @@ from pirspec.model import decoding, wire
 from pirspec.model.blame import MISTAKES, defined_at, explain, is_ours
 from pirspec.model.coins import Coins
 from pirspec.model.database import Database, SideInformation
-from pirspec.model.protocol import Protocol, answer_symbols, make_query, require_size
+from pirspec.model.protocol import Protocol, answer_symbols, as_received, make_query, require_size
 from pirspec.model.user import User, side_symbol
 
 _MAX_DATABASES = 100_000
@@ -105,7 +105,8 @@ class Retrieval:
             return
         try:
             for column, Y in known:
-                yield p.field.coerce(decode(p, self._user, self._sent, column, Y))
+                sent = as_received(self._protocol, p, self._sent)
+                yield p.field.coerce(decode(p, self._user, sent, column, Y))
         except MISTAKES as error:
             raise explain(error, defined_at(decode)) from None
 

@@ -37,7 +37,7 @@ class _Observed:
     pairs: dict[str, list[tuple[Features, Features]]] = attrs.Factory(dict)
     """For each target, the features of the secret index and of the decoy."""
     failure: FailedRecovery | None = None
-    broken: BrokenLemma | None = None
+    broken: list[BrokenLemma] = attrs.Factory(list)
 
 
 def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
@@ -45,17 +45,17 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
     if case.rounds > 1:
         raise HandDown("it covers a single round only")
     batches = list(_plan(job))
-    # The bound is split evenly over every test that could be made.
-    level = false_alarm / ((len(_BATCHES) - 1) * len(_TARGETS) * len(FEATURES))
+    # The bound is split evenly over every test that could be made, and one more for the lemmas.
+    level = false_alarm / ((len(_BATCHES) - 1) * len(_TARGETS) * len(FEATURES) + 1)
     rules = {(t, f): game.Rule() for t in _TARGETS for f in range(len(FEATURES))}
     start = largest = 0
-    broken = None
+    broken: list[BrokenLemma] = []
     try:
         for size in batches:
             seen = _batch(job, range(start, start + size))
             if seen.failure and findings.recoverability is None:
                 findings.recoverability = ENGINE.recovery(seen.failure)
-            broken = broken or seen.broken
+            broken += seen.broken
             if findings.privacy is None and (guesser := _guess(job, rules, seen, level)):
                 witness = attrs.evolve(guesser, false_alarm=float(false_alarm))
                 findings.privacy = ENGINE.leaks(witness, case.blind_guess)
@@ -69,9 +69,19 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
             raise
     if findings.recoverability is None:
         findings.recoverability = Recoverability(Status.TESTED, ENGINE.method, None, ENGINE.name)
-    # The lemmas assume recoverability, so they say nothing of a protocol that lacks it.
     if findings.privacy is None and broken and findings.recoverability.status != Status.REFUTED:
-        findings.privacy = ENGINE.leaks(broken, case.blind_guess)
+        # A broken lemma shows a leak or a failure to recover. If recovery is not proved, count:
+        # under privacy, the sender is as likely to be the one left unserved as the rival is.
+        certain = findings.recoverability.status == Status.PROVED
+        if not certain and game.p_value(len(broken), 0) > level:
+            job.findings.cut_short = True
+            raise HandDown(
+                f"a drawn query broke Lemma {broken[0].lemma}, so the protocol leaks or sometimes "
+                "fails to recover, but too rarely to tell which"
+            )
+        bound = 0.0 if certain else float(false_alarm)
+        lemma = attrs.evolve(broken[0], times=len(broken), false_alarm=bound)
+        findings.privacy = ENGINE.leaks(lemma, case.blind_guess)
     if findings.privacy is None:
         findings.privacy = Privacy(
             Status.TESTED,
@@ -98,7 +108,8 @@ def _batch(job: Job, numbers: range) -> _Observed:
     for part in job.spread(_observe, shares):
         for target, pairs in part.pairs.items():
             total.pairs.setdefault(target, []).extend(pairs)
-        total.failure, total.broken = total.failure or part.failure, total.broken or part.broken
+        total.failure = total.failure or part.failure
+        total.broken += part.broken
     return total
 
 
@@ -150,8 +161,8 @@ def _observe(job: Job, numbers: range) -> _Observed:
         if not seen.failure and (case.protocol.decode or number % (1 + effort // 2_000) == 0):
             if miss := _sampled_miss(recovery, user, query, coins):
                 seen.failure = miss.witness(case, recipe, query)
-            elif linear and number % (10 + effort // 200) == 0:
-                seen.broken = seen.broken or _broken_lemma(job, recipe, query, coins)
+            elif linear and (seen.broken or number % (10 + effort // 200) == 0):
+                seen.broken += filter(None, [_broken_lemma(job, recipe, query, coins)])
         sighting = Sighting(query, runs.view(case, query) if job.terms < 200 else None)
         for target, secret, decoy in _contests(job, user, coins):
             pair = sighting.features(secret), sighting.features(decoy)

@@ -106,10 +106,10 @@ class SymbolicCoefficients(Surveyor):
                 first = leaf.queries[0]
                 downloads.add((len(first.rows), len(trace_steps(field, first))), a, b)
                 self.seen += 1
-                if self.seen < 16 or not self.seen % 61:
+                if sampled := self.seen < 16 or not self.seen % 61:
                     self._cross_check(leaf)
                 if self.recover and not survey.doubt:
-                    self._check_recovery(survey, leaf)
+                    self._check_recovery(survey, leaf, confirm=sampled)
         survey.law, sizes = tally.law(), downloads.law()
         survey.download = sum((sizes[size] * Fraction(*size) for size in sizes.counts), Fraction(0))
         survey.scalar_linear = all(parts == 1 for _, parts in sizes.counts)
@@ -124,7 +124,7 @@ class SymbolicCoefficients(Surveyor):
             queries = [leaves.concrete(query, int, self.unknowns) for query in leaf.queries]
             leaves.cross_check(self.job, self._instance(leaf, random), queries)
 
-    def _check_recovery(self, survey: Survey, leaf: _Leaf) -> None:
+    def _check_recovery(self, survey: Survey, leaf: _Leaf, *, confirm: bool) -> None:
         p, decode, user = self.case.p, self.case.protocol.decode, leaf.users[0]
         query = leaves.as_received(leaf.queries[0], self.unknowns)
 
@@ -140,6 +140,9 @@ class SymbolicCoefficients(Surveyor):
             instance = partial(self._instance, leaf)
             survey.failure = leaves.failure(self.job, self.unknowns, recovers, instance)
             self.recover = survey.failure is None
+            if self.recover and confirm:
+                with leaves.at_random(self.unknowns, self.seen) as random:
+                    leaves.confirm_recovery(self.job, instance(random))
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -158,6 +158,9 @@ class TokenDict(Opaque):
         return self
 
 
+Mapping.register(TokenDict)  # Counter and its like ask
+
+
 class View(Opaque):
     def __init__(self, owner: TokenDict, part: Callable[[Any], Any]) -> None:
         self._owner, self._part = owner, part
@@ -172,19 +175,23 @@ class View(Opaque):
 class TokenSet(Opaque):
     """A set of whole families of tokens, or else of ordinary values, whose order stays hidden."""
 
-    def __init__(self, world: World, members: Iterable[Any] = ()) -> None:
+    def __init__(self, world: World, members: Iterable[Any] = (), *, frozen: bool = False) -> None:
         self._world = world
+        self._frozen = False
         self._items: Items = frozenset()
         self._plain: set[Any] = set()
         self.update(members)
+        self._frozen = frozen
 
     def _wrapped(self, items: Items) -> TokenSet:
-        result = TokenSet(self._world)
+        result = TokenSet(self._world, frozen=True)  # it may stand for a frozenset
         result._items = items
         return result
 
     def update(self, members: Iterable[Any], /) -> None:
         members = list(members)
+        if self._frozen:
+            raise HandDown("a set is changed that is frozen, or has been iterated")
         covered, partial = whole_families(x for x in members if type(x) is Token)
         self._items |= covered
         self._plain.update(x for x in members if type(x) is not Token)
@@ -215,6 +222,7 @@ class TokenSet(Opaque):
     def __iter__(self) -> Iterator[Any]:
         if self._plain:
             raise HandDown("a set is iterated")
+        self._frozen = True  # a real set that grows meanwhile raises
         if len(self._items) < 2:
             return iter(self._world.family(self._items).tokens)
         return iter(Family(self._items, self._world.p.K, ordered=False).tokens)
@@ -239,7 +247,8 @@ class TokenSet(Opaque):
     def __sub__(self, other: Any) -> TokenSet:
         return self._wrapped(self._items - self._of(other))
 
-    def __rsub__(self, other: Any) -> TokenSet:
+    def _taken_from(self, other: Any) -> TokenSet:
+        """Not __rsub__, which ``numbers -= tokens`` would use without changing ``numbers``."""
         return self._wrapped(self._of(other) - self._items)
 
     # Without these, Python would rebind the name where a real set changes in place.

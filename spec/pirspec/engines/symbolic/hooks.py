@@ -70,7 +70,11 @@ class Hooks:
             members = list(members)
         if members and all(type(member) is not Token for member in members):
             return kind(members)
-        return TokenSet(self.world, members)
+        return TokenSet(self.world, members, frozen=kind is frozenset)
+
+    @staticmethod
+    def minus(a: Any, b: Any) -> Any:
+        return b._taken_from(a) if type(b) is TokenSet and type(a) is not TokenSet else a - b
 
     def display(self, members: list[Any]) -> Any:
         """The order of a real ``{a, b}`` depends on how it was compiled, so it is kept hidden."""

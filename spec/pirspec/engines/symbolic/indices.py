@@ -3,10 +3,12 @@
 Why it is sound. Under the prior, (W, S) is what a uniformly random labelling makes of the items.
 The code is vetted (``vetting``) and tokens answer only what all labellings agree on (``tokens``),
 so the leaf that a run reaches is independent of the labelling, given W's rank in S. That rank is
-enumerated, and must leave the law of the outcomes unchanged. So given an outcome, the labels fall
-into the query's regions uniformly, and the secret is uniform among those at its Position
-(``shapes``). Tell the server the shape and the labels of each region, which is at least what it
-sees. It learns nothing if, for each shape, every secret gets the same weight. That proves privacy.
+enumerated, and must leave the law of (shape, Position) unchanged (``shapes``). The Position counts
+the members of S in each region even where S is no secret, because the rank says something of their
+labels too. Summed over the ranks, the labelling is then uniform given the shape and Position.
+
+Now tell the server the shape and the labels of each region, which is at least what it sees. It
+learns nothing if, within each shape, every secret gets the same weight. That proves privacy.
 
 Where weights differ, nothing follows at once, since two shapes can give the same real query. A
 leak is reported only when the exact probabilities of one real query, summed over shapes, differ.
@@ -102,15 +104,17 @@ class _Indices:
             if any(self._law(rank) != law for rank in ranks[1:]):
                 raise HandDown("the query depends on where W stands among the sorted indices of S")
             for (number, position), count in law.counts.items():
-                found[number][position] += share * Fraction(count, law.total)
+                seen = (
+                    position if self.case.setting.hides_support else position._replace(others=None)
+                )
+                found[number][seen] += share * Fraction(count, law.total)
         return {shape: found[number] for shape, number in self.numbers.items() if number in found}
 
     def _describe(self, leaf: Leaf) -> tuple[shapes.Layout, shapes.Position]:
-        hides = self.case.setting.hides_support
-        return shapes.describe(self.runs.world, leaf.query, leaf.coefficients.zeros, hides)
+        return shapes.describe(self.runs.world, leaf.query, leaf.coefficients.zeros)
 
     def _law(self, rank: int | None) -> Law:
-        tally = Tally(capacity_for(self.case.p.M if self.case.setting.hides_support else 1))
+        tally = Tally(capacity_for(self.case.p.M))
         for leaf, a, b in self.runs.walk(rank):
             layout, position = self._describe(leaf)
             for subgroup, offset, c, d in leaf.coefficients.law():
@@ -120,14 +124,16 @@ class _Indices:
                 raise HandDown(TOO_MANY)
             self.seen += 1
             self.job.budget.progress(min(1.0, self.seen / self.expected))
-            if self.seen < 64 or not self.seen % 13:
-                self.runs.cross_check(leaf, self.seen)
+            self.runs.cross_check(leaf, self.seen)
             if not (self.failure or self.doubt):
                 recovers = partial(self.runs.recovers, leaf)
                 instance = partial(self.runs.instance, leaf)
                 try:
                     unknowns = self.runs.world.unknowns
                     self.failure = leaves.failure(self.job, unknowns, recovers, instance)
+                    if not self.failure and self.case.protocol.decode:
+                        with leaves.at_random(unknowns, self.seen) as random:
+                            leaves.confirm_recovery(self.job, instance(random))
                 except HandDown as doubt:
                     self.doubt = doubt
         return tally.law()

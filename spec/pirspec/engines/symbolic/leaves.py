@@ -28,12 +28,17 @@ def on_stand_ins(job: Job) -> Iterator[None]:
         raise HandDown(objection.reason, objection.site)
     if job.case.protocol.answer is not None:
         raise HandDown("it has its own answer function", defined_at(job.case.protocol.answer))
-    before = job.audit.whole.snapshot()
+    _require_no_state(job)
     try:
         yield
     except (HandDown, *MISTAKES) as error:
         raise located(error, job.case.protocol.function) from None
-    if site := job.audit.whole.changed_since(before):
+    job.audit.state.look()
+    _require_no_state(job)
+
+
+def _require_no_state(job: Job) -> None:
+    if site := job.audit.state.site:
         raise HandDown("the code keeps state between calls", site)
 
 
@@ -118,6 +123,14 @@ def cross_check(job: Job, recipe: runs.Recipe, queries: Sequence[Query]) -> None
     """A second line of defence: the real code, on real values, must do as it did on stand-ins."""
     if runs.replay(job.case, recipe) != list(queries):
         raise HandDown("the code behaves differently on stand-ins")
+
+
+def confirm_recovery(job: Job, recipe: runs.Recipe) -> None:
+    """The same defence for a decoder that recovered on stand-ins."""
+    recovery = Recovery(job.case, job.audit, job.budget)
+    for query in (runs.replay(job.case, recipe) or [])[:1]:
+        if not recovery.by_algebra(recipe[0][0], query):
+            raise HandDown("the decoder behaves differently on stand-ins")
 
 
 def failure(

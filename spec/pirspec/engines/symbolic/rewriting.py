@@ -81,6 +81,12 @@ class _Rewriter(ast.NodeTransformer):
         found = _hook("contains", node, node.left, node.comparators[0])
         return found if isinstance(node.ops[0], ast.In) else ast.UnaryOp(ast.Not(), found)
 
+    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
+        self.generic_visit(node)
+        if isinstance(node.op, ast.Sub) and not isinstance(node.right, ast.Constant):
+            return _hook("minus", node, node.left, node.right)
+        return node
+
     def visit_Dict(self, node: ast.Dict) -> ast.expr:
         self.generic_visit(node)
         pairs = [

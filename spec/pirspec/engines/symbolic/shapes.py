@@ -33,12 +33,10 @@ class Layout(NamedTuple):
 class Position(NamedTuple):
     W: Region
     others: tuple[tuple[Region, int], ...] | None
-    """How many members of S other than W each region has. None if S is no secret."""
+    """How many members of S other than W each region has. None where S is left out of account."""
 
 
-def describe(
-    world: World, query: Query, zeros: Sequence[int], hides_support: bool
-) -> tuple[Layout, Position]:
+def describe(world: World, query: Query, zeros: Sequence[int]) -> tuple[Layout, Position]:
     numbers: dict[Family, int] = {}
     rows = []
     for row in query.rows:
@@ -58,7 +56,7 @@ def describe(
     region_of = _regions(world.p.K, (family.items for family in numbers))
     sizes = tuple(len(family.items) for family in numbers)
     layout = Layout(tuple(rows), sizes, _census(region_of), tuple(zeros), query.subfield)
-    return layout, position(region_of, 0, world.others if hides_support else None)
+    return layout, position(region_of, 0, world.others)
 
 
 def _regions(K: int, families: Iterable[Iterable[int]]) -> list[Region]:
