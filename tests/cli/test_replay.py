@@ -1,0 +1,109 @@
+import runpy
+from pathlib import Path
+
+import pytest
+
+from pirspec import InputError
+from pirspec.conformance import assert_fixed, check, replay
+from tests.samples import FAIR_COIN, PICK_ONE, USELESS
+
+CHECK = "check mine.py -K 4 -M 2 -q 3 --output report.json"
+
+
+@pytest.mark.parametrize("faulty", [FAIR_COIN, USELESS], ids=["leak", "recovery"])
+def test_still_failing_and_then_fixed(cli, write, faulty):
+    write(faulty)
+    assert cli(CHECK).exit_code == 1
+    write("# A line that moves the others.\n" + faulty)
+    outcome = cli("replay report.json")
+    assert outcome.exit_code == 1
+    assert "still failing: pick_one" in outcome.stdout
+    assert "The same witness" in outcome.stdout
+    write(PICK_ONE)
+    outcome = cli("replay report.json")
+    assert (outcome.exit_code, outcome.stdout[:15]) == (0, "fixed: pick_one")
+
+
+def test_trading_one_fault_for_another_is_no_fix(cli, write):
+    write(FAIR_COIN)
+    cli(CHECK)
+    write(USELESS)
+    outcome = cli("replay report.json")
+    assert outcome.exit_code == 1
+    assert "Now pick_one does not always recover" in outcome.stdout
+
+
+def test_giving_up_the_size_is_a_fix(cli, write):
+    write(FAIR_COIN)
+    cli(CHECK)
+    write(FAIR_COIN.replace("p.M == 2", "p.K == 2"))
+    assert "no longer claims this size" in cli("replay report.json").stdout
+
+
+def test_sampling_alone_never_says_fixed(cli, write):
+    opaque = "    assert type(user.W) is int\n    index ="
+    write(FAIR_COIN.replace("    index =", opaque))
+    cli("check mine.py -K 6 -M 2 -q 257 --method sampled --timeout 5 --output report.json")
+    assert "The same witness" in cli("replay report.json --timeout 5").stdout
+    write(PICK_ONE.replace("    index =", opaque))
+    outcome = cli("replay report.json --timeout 2")
+    assert (outcome.exit_code, outcome.stdout[:10]) == (3, "undecided:")
+
+
+def test_a_pinned_witness_is_a_test_that_fails_until_the_mend(cli, write, here, monkeypatch):
+    write(
+        FAIR_COIN.replace("    index =", "    # ''' \"\"\" \\ {}\n    index =").replace(
+            "else other", "else other  # ''' \\"
+        )
+    )
+    cli(CHECK)
+    (here / "tests").mkdir()
+    cli("replay report.json --pin tests/test_pin.py")
+    assert "exists already" in cli("replay report.json --pin tests/test_pin.py").stderr
+    Path("report.json").unlink()
+    pinned = runpy.run_path(str(here / "tests/test_pin.py"))["test_witnesses_stay_fixed"]
+    with pytest.raises(AssertionError, match="still failing"):
+        pinned()
+    write(PICK_ONE)
+    monkeypatch.chdir(here.parent)
+    pinned()
+
+
+def test_finding_the_protocol(cli, write, here, monkeypatch):
+    write(FAIR_COIN)
+    cli(CHECK)
+    monkeypatch.chdir(here.parent)
+    assert cli("replay", str(here / "report.json")).exit_code == 1
+    monkeypatch.chdir(here)
+    Path("mine.py").rename("moved.py")
+    assert "cannot find mine.py" in cli("replay report.json").stderr
+    assert cli("replay report.json moved.py").exit_code == 1
+    write("from pirimpl.rsc import rsc, rsc_case_3")
+    assert "has no protocol 'pick_one'" in cli("replay report.json mine.py").stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_report_from_a_windows_shell_reads_the_same(cli, encoding):
+    text = cli("check mpc --setting pcsi-i -K 3 -M 1 -q 2 --json").stdout
+    Path("report.json").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert "The same witness" in cli("replay report.json").stdout
+
+
+def test_nothing_to_replay(cli):
+    cli("check mpc -K 3 --output report.json")
+    assert "refutes nothing" in cli("replay report.json").stderr
+    assert "cannot read absent.json" in cli("replay absent.json").stderr
+    with pytest.raises(InputError, match="never fail"):
+        assert_fixed("report.json")
+
+
+def test_a_protocol_with_no_file_is_named_by_the_caller():
+    from pirspec import Query, protocol
+
+    naive = protocol("csi-i", name="naive")(lambda p, user, coins: Query([[(user.W, 1)]]))
+    report = check(naive, K=3, M=1, q=2)
+    assert repr(report).endswith("check(naive, setting='csi-i', K=3, M=1, q=2)")
+    with pytest.raises(InputError, match="Name its target"):
+        replay(report)
+    assert [item.outcome for item in replay(report, naive)] == ["still failing"]
+    assert_fixed(report, "mpc")
