@@ -1,0 +1,49 @@
+"""Set pirspec up in .venv, if need be, and run it or its tests.
+
+python3 run.py check [...]   any pirspec command
+python3 run.py test [...]    the tests, with any arguments for tox
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+HOME = ROOT / ".venv"
+PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(name: str, *requirement: str) -> None:
+    """Install once, and again whenever pyproject.toml changes or the folder moves."""
+    stamp = HOME / f"installed-{name}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing {name} into {HOME} ...", file=sys.stderr)
+    if not any(HOME.glob("installed-*")):
+        venv.create(HOME, with_pip=True)
+    command = [PYTHON, "-m", "pip", "install", "--quiet", *requirement]
+    if subprocess.call(command, stdout=sys.stderr):
+        sys.exit(f"Could not install {name}. See pip's message above, and run this again.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("pirspec needs Python 3.11 or later. Run this script with one.")
+    if arguments[:1] == ["test"]:
+        install("tox", "tox>=4.32")
+        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT)
+    install("pirspec", "--editable", str(ROOT))
+    with subprocess.Popen([PYTHON.with_name("pirspec"), *arguments]) as process:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # pirspec got it too, and is printing what it has
+            return process.wait()
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
