@@ -1,0 +1,90 @@
+"""The code in the docs runs.
+
+A Python block that starts with ``# name.py`` is saved as that file, and any other is executed. In a
+console block each command is run, and the lines under it must appear in its output, in order. A
+``...`` stands for anything.
+"""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import pirspec
+from pirspec.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PUBLIC = [
+    "pirspec",
+    "pirspec.conformance",
+    "pirspec.conformance.strategies",
+    "pirspec.search",
+    "pirspec.theory",
+]
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def run_tests_in(name):
+    tests = [f for key, f in runpy.run_path(name).items() if key.startswith("test_")]
+    for test in tests:
+        test()
+    return f"{len(tests)} passed"
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
+)
+def test_the_code_on_a_page_runs(page, cli):
+    names = {"__name__": "docs"}
+    for language, body in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python" and (file := re.match(r"# (\w+\.py)\n", body)):
+            Path(file[1]).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), names)
+        for session in body.split("$ ")[1:] if language == "console" else []:
+            command, *expected = session.splitlines()
+            program, *arguments = shlex.split(command)
+            if program == "pytest":
+                output = run_tests_in(*arguments)
+            else:
+                outcome = cli("", *arguments)
+                assert (program, outcome.stderr) == ("pirspec", "")
+                output = outcome.stdout
+            parts = [squeezed(part) for line in expected for part in line.split("...")]
+            assert re.search(".*".join(map(re.escape, parts)), squeezed(output)), output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_public_name_and_flag_is_in_the_reference():
+    api = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    names = [name for module in PUBLIC for name in importlib.import_module(module).__all__]
+    assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", api)] == []
+    pages = "".join(
+        (ROOT / f"docs/{n}.md").read_text(encoding="utf-8")
+        for n in ("commands", "search", "capacity")
+    )
+    commands = [main.get_command(None, name) for name in main.list_commands(None)]
+    flags = [flag for c in commands for p in c.params for flag in p.opts if flag.startswith("-")]
+    assert [flag for flag in flags if flag not in pages] == []
+
+
+def test_the_examples_in_docstrings_run():
+    modules = pkgutil.walk_packages(pirspec.__path__, "pirspec.")
+    outcomes = [doctest.testmod(importlib.import_module(module.name)) for module in modules]
+    assert sum(outcome.attempted for outcome in outcomes) > 0
+    assert sum(outcome.failed for outcome in outcomes) == 0
