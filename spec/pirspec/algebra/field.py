@@ -57,9 +57,12 @@ class Element:
         return self.field._exp[self._log + self.field._log_minus_one]
 
     def __sub__(self, other: Element | int) -> Element:
-        if not isinstance(other, _SCALARS):
-            return NotImplemented
-        return self + -self.field.coerce(other)
+        field = self.field
+        if type(other) is not Element or other.field is not field:
+            if not isinstance(other, _SCALARS):
+                return NotImplemented
+            other = field.coerce(other)
+        return self + field._exp[other._log + field._log_minus_one]
 
     def __rsub__(self, other: int) -> Element:
         return (-self).__add__(other)

@@ -34,6 +34,8 @@ class Form:
         self._terms = terms
 
     def _scalar(self, value: Any) -> Element:
+        if type(value) is Element and value.field is self.field:
+            return value
         if not isinstance(value, (Element, int, SymbolicScalar)):
             raise NotLinear
         return self.field.one * value  # type: ignore[operator]
@@ -57,7 +59,10 @@ class Form:
         return Form(self.field, {symbol: -c for symbol, c in self._terms.items()})
 
     def __sub__(self, other: Any) -> Form:
-        return self + -(other if type(other) is Form else self._scalar(other))
+        if type(other) is Form:
+            negated = [(symbol, -c) for symbol, c in other._terms.items()]
+            return Form(self.field, accumulate(dict(self._terms), negated))
+        return self + -self._scalar(other)
 
     def __rsub__(self, other: Any) -> Form:
         return (-self).__add__(other)

@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 import hypothesis
 from hypothesis import strategies as st
+from hypothesis.errors import Flaky
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
@@ -30,10 +31,11 @@ from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.sampled import lemmas
-from pirspec.engines.tree import recording
+from pirspec.engines.tree import UNREPEATABLE, recording
 from pirspec.engines.verdict import Status
 from pirspec.errors import ProtocolError
 from pirspec.model import draws, wire
+from pirspec.model.blame import defined_at, fault
 from pirspec.model.coins import Coins, Tape
 from pirspec.model.database import SideInformation
 from pirspec.model.params import Params
@@ -300,5 +302,9 @@ def run_machine(
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
         suppress_health_check=list(hypothesis.HealthCheck),
     )
-    run_state_machine_as_test(hypothesis.seed(seed)(machine), settings=settings)
+    try:
+        run_state_machine_as_test(hypothesis.seed(seed)(machine), settings=settings)
+    except Flaky:
+        # Nothing else in the machine can differ between two runs of the same steps.
+        raise fault(defined_at(machine.subject.protocol.function), UNREPEATABLE) from None
     return machine.subject.fired

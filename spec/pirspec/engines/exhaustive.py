@@ -45,9 +45,10 @@ class Exhaustive(Surveyor):
 
     def cost(self) -> tuple[int, int, int]:
         p, rounds, terms = self.case.p, self.case.rounds, self.job.terms
-        count = (p.q - 1) ** p.M * self.job.leaves**rounds
         databases = 1 if self.recovery.formal else self.recovery.databases
-        return count, rounds * (8 + terms // 3), rounds * (4 + terms // 4) * databases
+        combining = 0 if rounds == 1 else rounds * self.job.leaves ** (rounds - 1)
+        privacy = rounds * (8 + terms // 3) + combining
+        return (p.q - 1) ** p.M * self.job.leaves, privacy, (4 + terms // 4) * databases
 
     def _users(self, secret: Secret) -> Iterator[list[User]]:
         nonzero = list(self.case.p.field)[1:]
@@ -55,39 +56,53 @@ class Exhaustive(Surveyor):
             for C in product(nonzero, repeat=len(S)):
                 yield runs.users_of(self.case, secret.demands, dict(zip(S, C)))
 
-    def _leaves(self, secret: Secret) -> Iterator[tuple[list[User], Tree, list[Any], int, int]]:
+    def _leaves(self, user: User) -> Iterator[tuple[Tree, Any, int, int]]:
         protocol, p, check = self.case.protocol, self.case.p, self.job.budget.check
-        for users in self._users(secret):
-            tree = Tree(draw_limit(p.K) * len(users))
-            coins = Coins(p.field, tree.draw)
-            for _ in tree:
-                queries = []
-                for user in users:
-                    queries.append(make_query(protocol, p, user, coins))
-                check()
-                try:
-                    numerator, denominator = tree.weight()
-                except BadTree as error:
-                    raise fault(defined_at(protocol.function), str(error)) from None
-                yield users, tree, queries, numerator, denominator
+        tree = Tree(draw_limit(p.K))
+        coins = Coins(p.field, tree.draw)
+        for _ in tree:
+            query = make_query(protocol, p, user, coins)
+            check()
+            try:
+                numerator, denominator = tree.weight()
+            except BadTree as error:
+                raise fault(defined_at(protocol.function), str(error)) from None
+            yield tree, query, numerator, denominator
+
+    def _later_rounds(self, users: Sequence[User]) -> Law:
+        """Given S and C, the rounds are independent."""
+        law = Law({(): 1}, 1)
+        for user in users:
+            tally = Tally(capacity_for(self.job.terms * self.case.rounds))
+            for _, query, a, b in self._leaves(user):
+                seen = runs.view(self.case, query)
+                for earlier, count in law.counts.items():
+                    tally.add((*earlier, seen), a * count, b)
+            law = tally.law()
+        return law
 
     def survey(self, secret: Secret) -> Survey:
+        """Only the first round is audited. Every other is the first round of some other secret."""
         case, view, survey = self.case, runs.view, Survey(secret)
         tally = Tally(capacity_for(self.job.terms * case.rounds))
-        suspect, single = self.job.audit.may_keep_state, case.rounds == 1
-        state = self.job.audit.state
+        suspect, state, number = self.job.audit.may_keep_state, self.job.audit.state, 0
         kept: list[tuple[runs.Recipe, list[Any]]] = []
-        for number, (users, tree, queries, a, b) in enumerate(self._leaves(secret), 1):
-            key = view(case, queries[0]) if single else tuple(view(case, x) for x in queries)
-            tally.add(key, a, b)
-            if suspect:
-                with state.as_found():
-                    runs.require_same(case, (users, tree.outcomes()), queries)
-            if not number & (number - 1):
-                kept.append(((users, tree.outcomes()), queries))
-            # Each round alone is the first round of some other secret.
-            if self.recover and not self.recovery.by_algebra(users[0], queries[0]):
-                self._look_closer(survey, (users[:1], tree.outcomes()), queries[0])
+        for user, *later_users in self._users(secret):
+            later = self._later_rounds(later_users)
+            for tree, query, a, b in self._leaves(user):
+                seen, number = view(case, query), number + 1
+                if later_users:
+                    for rest, count in later.counts.items():
+                        tally.add((seen, *rest), a * count, b * later.total)
+                else:
+                    tally.add(seen, a, b)
+                if suspect:
+                    with state.as_found():
+                        runs.require_same(case, ([user], tree.outcomes()), [query])
+                if not number & (number - 1):
+                    kept.append((([user], tree.outcomes()), [query]))
+                if self.recover and not self.recovery.by_algebra(user, query):
+                    self._look_closer(survey, ([user], tree.outcomes()), query)
         if state.look():  # the repeats did not put this back
             self.recover |= survey.failure is not None
             return self.survey(secret)
@@ -137,7 +152,13 @@ class Exhaustive(Surveyor):
         return self._downloads[size]
 
     def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
-        return ((users, tree.outcomes()) for users, tree, *_ in self._leaves(secret))
+        for users in self._users(secret):
+            yield from ((users, outcomes) for outcomes in self._outcomes(users))
+
+    def _outcomes(self, users: Sequence[User]) -> Iterator[list[Any]]:
+        for tree, *_ in self._leaves(users[0]):
+            for later in self._outcomes(users[1:]) if users[1:] else [[]]:
+                yield tree.outcomes() + later
 
     def chance(self, law: Law, queries: Sequence[Any]) -> Fraction:
         views = tuple(runs.view(self.case, query) for query in queries)

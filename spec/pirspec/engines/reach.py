@@ -7,11 +7,13 @@ author's code, which library names and which changeable objects are within reach
 from __future__ import annotations
 
 import builtins
+import dataclasses
 import dis
 import functools
 import gc
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import MISSING
 from fractions import Fraction
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -25,7 +27,6 @@ from pirspec.model.protocol import Protocol
 from pirspec.model.query import Query
 
 _INERT = (type(None), bool, int, float, str, bytes, range, Fraction, Element, Field, Params, Query)
-_MISSING = object()
 _CACHED = type(functools.cache(len))
 
 
@@ -84,6 +85,20 @@ def reach(*functions: Any) -> Reach:
     return walk.found
 
 
+def _members(cls: type) -> Iterator[Any]:
+    """What the author put in a class. A dataclass's generated methods only store and compare."""
+    for field in vars(cls).get("__dataclass_fields__", {}).values():
+        yield from (x for x in (field.default, field.default_factory) if x is not MISSING)
+    for name, value in vars(cls).items():
+        code = getattr(getattr(value, "__wrapped__", value), "__code__", None)
+        generated = code and (
+            code.co_qualname.startswith("__create_fn__.")
+            or code.co_filename == dataclasses.__file__
+        )
+        if not generated and (callable(value) or not name.startswith("__")):
+            yield value
+
+
 def _package(module: str | None) -> str:
     return (module or "").partition(".")[0]
 
@@ -114,8 +129,8 @@ class _Walk:
 
     def take(self, module: str, attribute: str, site: Site) -> None:
         """Allow for ``module.attribute``, importing nothing."""
-        value = getattr(sys.modules.get(module), "__dict__", {}).get(attribute, _MISSING)
-        if value is not _MISSING:
+        value = getattr(sys.modules.get(module), "__dict__", {}).get(attribute, MISSING)
+        if value is not MISSING:
             self.queue([value], site)
         elif attribute == "random":  # NumPy imports this submodule only on first use
             self.found.library.setdefault(f"{module}.random", site)
@@ -170,9 +185,7 @@ class _Walk:
             if self.is_authors(value.__module__):
                 self.found.modules.add(value.__module__)
                 self.namespaces.append((value, site))
-                members = vars(value).items()
-                inside = [*value.__bases__, *(v for k, v in members if callable(v) or k[:1] != "_")]
-                inside += [v for k, v in members if k[:1] == "_" and k[:2] != "__"]
+                inside = [*value.__bases__, *_members(value)]
             else:
                 self.name(value, site)
         elif isinstance(value, BuiltinFunctionType):

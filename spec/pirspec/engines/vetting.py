@@ -7,6 +7,9 @@ occurs, on any branch, cannot tell a stand-in from the real thing. The rules are
 known to be safe wherever that is practical, so that the unforeseen hands down.
 """
 
+from collections.abc import Sequence
+from dis import Instruction
+
 from pirspec.engines.budget import HandDown
 from pirspec.engines.reach import Reach, steps
 
@@ -28,16 +31,15 @@ _SAFE_NAMES = """
     pirspec.model.coins.Coins
 """
 _UNSAFE_OPERATIONS = {
-    "PUSH_EXC_INFO": "handles exceptions (try or with), which could hide a difference",
     "MATCH_CLASS": "matches on a type",
     "MATCH_MAPPING": "matches on a type",
     "MATCH_SEQUENCE": "matches on a type",
-    "STORE_ATTR": "sets an attribute",
     "DELETE_ATTR": "deletes an attribute",
     "STORE_GLOBAL": "sets a global variable",
     "DELETE_GLOBAL": "deletes a global variable",
 }
-_UNSAFE_ATTRIBUTES = ("_", "gi_", "cr_", "ag_", "format", "mro")
+_UNSAFE_ATTRIBUTES = ("_", "gi_", "cr_", "ag_", "format", "mro", "system", "seeded")
+_SAME_ON_STAND_INS = (KeyError, IndexError, StopIteration, ZeroDivisionError)
 
 
 def _is_safe(dotted: str) -> bool:
@@ -48,9 +50,21 @@ def _is_safe(dotted: str) -> bool:
         return False
     if module == "builtins":
         return name.partition(".")[0] in _SAFE_BUILTINS.split() or name.endswith(
-            ("Error", "Exception")
+            ("Error", "Exception", "StopIteration")
         )
     return module in _SAFE_MODULES.split()
+
+
+def _is_narrow_handler(reach: Reach, listing: Sequence[Instruction], position: int) -> bool:
+    """Whether a handler is one ``except E``, for an E that stand-ins raise as real values do."""
+    load, test, jump, *_ = *listing[position + 1 : position + 4], None, None, None
+    if not (
+        load and test and jump and (load.opname, test.opname) == ("LOAD_GLOBAL", "CHECK_EXC_MATCH")
+    ):
+        return False
+    otherwise = [step.opname for step in listing if step.offset == jump.argval]
+    caught = [value for value, _ in reach.loads[load.argval]]
+    return otherwise == ["RERAISE"] and all(any(v is E for E in _SAME_ON_STAND_INS) for v in caught)
 
 
 def objection(reach: Reach) -> HandDown | None:
@@ -60,6 +74,10 @@ def objection(reach: Reach) -> HandDown | None:
             now, before = listing[position], listing[position - 1]
             if now.opname in _UNSAFE_OPERATIONS:
                 return HandDown(f"the code {_UNSAFE_OPERATIONS[now.opname]}", site)
+            if now.opname == "PUSH_EXC_INFO" and not _is_narrow_handler(reach, listing, position):
+                return HandDown("the code handles exceptions, which could hide a difference", site)
+            if now.opname == "STORE_ATTR" and (code.co_name != "__init__" or now.argval[0] == "_"):
+                return HandDown("the code sets an attribute", site)
             reads = now.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM")
             if reads and now.argval.startswith(_UNSAFE_ATTRIBUTES):
                 return HandDown(f"the code reads .{now.argval}", site)

@@ -1,6 +1,7 @@
 """Turning a failure inside a protocol into a message that points at the author's own line."""
 
 import linecache
+import os
 import sysconfig
 import traceback
 from collections.abc import Callable
@@ -75,7 +76,9 @@ def relative(filename: str) -> str:
 
 
 def place(site: Site) -> str:
-    return f"{relative(site[0])}:{site[1]}"
+    """``file:line``. An installed file goes by its path within the package."""
+    _, installed, inside = site[0].rpartition(f"site-packages{os.sep}")
+    return f"{inside if installed else relative(site[0])}:{site[1]}"
 
 
 def source_line(site: Site) -> str:

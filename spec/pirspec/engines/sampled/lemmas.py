@@ -26,10 +26,10 @@ def serves_secret(case: Case, query: Query, secret: Secret) -> tuple[int, bool |
 def serves(p: Params, query: Query, W: int, S: tuple[int, ...]) -> bool | None:
     """Whether some C lets the user (W, S, C) recover from the query."""
     if query.subfield is not None:
-        candidates = islice(users(p, W, S), _MAX_TRIALS // 10)
-        if any(solve(p.field, W, u.C.items(), query, track=False) is not None for u in candidates):
-            return True
-        return False if (p.q - 1) ** p.M <= _MAX_TRIALS // 10 else None
+        if (p.q - 1) ** p.M > _MAX_TRIALS // 20:
+            return None
+        solved = (solve(p.field, W, u.C.items(), query, track=False) for u in users(p, W, S))
+        return any(weights is not None for weights in solved)
     inside = echelon(eliminate((accumulate({}, row) for row in query.rows), {W, *S}))
     if S == (W,) or len(inside.get(W, ())) == 1:
         return True

@@ -57,6 +57,7 @@ class TokenDict(Opaque):
         self._families: dict[Family, list[Token]] = {}
         self._home: dict[int, Family] = {}
         self._patterns: dict[Family, tuple[Any, Any]] = {}
+        self._derived: dict[int, tuple[Token, Any]] = {}
         self._numbers = self._frozen = False
         for key, value in pairs:
             self[key] = value
@@ -86,6 +87,7 @@ class TokenDict(Opaque):
             raise HandDown("a dict is given a key that it may or may not have already")
         self._entries[slot] = key, value
         self._patterns.clear()
+        self._derived.clear()
 
     def _candidates(self, key: Any) -> set[Family]:
         """The whole families, one of whose keys the token must equal. Empty if it is absent."""
@@ -102,14 +104,15 @@ class TokenDict(Opaque):
         return self._slot(key) in self._entries or bool(self._candidates(key))
 
     def get(self, key: Any, default: Any = None, /) -> Any:
-        if entry := self._entries.get(self._slot(key)):
+        if entry := self._derived.get(id(key)) or self._entries.get(self._slot(key)):
             return entry[1]
         found = [self._common_pattern(family) for family in self._candidates(key)]
         if not found:
             return default
         if any(pattern != found[0][0] for pattern, _ in found):
             raise HandDown("an index is looked up among keys whose values differ")
-        return _filled(*found[0], key, self._world)
+        self._derived[id(key)] = key, _filled(*found[0], key, self._world)
+        return self._derived[id(key)][1]
 
     def _common_pattern(self, family: Family) -> tuple[Any, Any]:
         if family not in self._patterns:
@@ -122,7 +125,7 @@ class TokenDict(Opaque):
 
     def __getitem__(self, key: Any) -> Any:
         if (value := self.get(key, _ABSENT)) is _ABSENT:
-            raise KeyError("an index")
+            raise KeyError(key)
         return value
 
     def __len__(self) -> int:
@@ -132,7 +135,7 @@ class TokenDict(Opaque):
         return iter(self.keys())
 
     def keys(self) -> View:
-        return View(self, lambda entry: entry[0])
+        return Keys(self, lambda entry: entry[0])
 
     def values(self) -> View:
         return View(self, lambda entry: entry[1])
@@ -144,6 +147,8 @@ class TokenDict(Opaque):
         return TokenDict(self._world, self.items())
 
     def update(self, other: Any, /) -> None:
+        if self._frozen:
+            raise HandDown("user.C is changed")
         for key, value in other.items() if type(other) in (dict, TokenDict) else other:
             self[key] = value
 
@@ -172,26 +177,35 @@ class View(Opaque):
         return len(self._owner)
 
 
+class Keys(View):
+    def __contains__(self, key: Any) -> bool:
+        return key in self._owner
+
+    def __eq__(self, other: Any) -> bool:  # type: ignore[override]
+        return TokenSet(self._owner._world, self).__eq__(other)
+
+    __hash__ = Opaque._refuse
+
+
 class TokenSet(Opaque):
     """A set of whole families of tokens, or else of ordinary values, whose order stays hidden."""
 
     def __init__(self, world: World, members: Iterable[Any] = (), *, frozen: bool = False) -> None:
         self._world = world
-        self._frozen = False
+        self._frozen = self._iterated = False
         self._items: Items = frozenset()
         self._plain: set[Any] = set()
         self.update(members)
         self._frozen = frozen
 
     def _wrapped(self, items: Items) -> TokenSet:
-        result = TokenSet(self._world, frozen=True)  # it may stand for a frozenset
+        result = TokenSet(self._world, frozen=self._frozen)
         result._items = items
         return result
 
     def update(self, members: Iterable[Any], /) -> None:
         members = list(members)
-        if self._frozen:
-            raise HandDown("a set is changed that is frozen, or has been iterated")
+        self._require_changeable()
         covered, partial = whole_families(x for x in members if type(x) is Token)
         self._items |= covered
         self._plain.update(x for x in members if type(x) is not Token)
@@ -200,6 +214,19 @@ class TokenSet(Opaque):
 
     def add(self, member: Any, /) -> None:
         self.update([member])
+
+    def discard(self, member: Any, /) -> None:
+        self._require_changeable()
+        self._items -= self._of(TokenSet(self._world, [member]))
+
+    def remove(self, member: Any, /) -> None:
+        if member not in self:
+            raise KeyError(member)
+        self.discard(member)
+
+    def _require_changeable(self) -> None:
+        if self._frozen or self._iterated:  # a real set that changes during a loop raises
+            raise HandDown("a set is changed that is frozen, or has been iterated")
 
     def _of(self, other: Any) -> Items:
         """The items of another set. All K numbers together are all the items."""
@@ -222,7 +249,7 @@ class TokenSet(Opaque):
     def __iter__(self) -> Iterator[Any]:
         if self._plain:
             raise HandDown("a set is iterated")
-        self._frozen = True  # a real set that grows meanwhile raises
+        self._iterated = True
         if len(self._items) < 2:
             return iter(self._world.family(self._items).tokens)
         return iter(Family(self._items, self._world.p.K, ordered=False).tokens)
@@ -249,7 +276,18 @@ class TokenSet(Opaque):
 
     def _taken_from(self, other: Any) -> TokenSet:
         """Not __rsub__, which ``numbers -= tokens`` would use without changing ``numbers``."""
-        return self._wrapped(self._of(other) - self._items)
+        result = self._wrapped(self._of(other) - self._items)
+        result._frozen = type(other) is frozenset
+        return result
+
+    def issubset(self, other: Iterable[Any], /) -> bool:
+        return self <= TokenSet(self._world, other)
+
+    def union(self, other: Iterable[Any], /) -> TokenSet:
+        return self | TokenSet(self._world, other)
+
+    def difference(self, other: Iterable[Any], /) -> TokenSet:
+        return self - TokenSet(self._world, other)
 
     # Without these, Python would rebind the name where a real set changes in place.
     __ior__ = __iand__ = __isub__ = Opaque._refuse

@@ -8,7 +8,7 @@ from typing import Any
 
 from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.containers import TokenDict, TokenSet
-from pirspec.engines.symbolic.reordering import sort
+from pirspec.engines.symbolic.reordering import Sorted, sort
 from pirspec.engines.symbolic.rewriting import HOOKS, rewritten
 from pirspec.engines.symbolic.tokens import Token, among, denoted, whole_families
 from pirspec.engines.symbolic.world import World
@@ -37,7 +37,7 @@ class Hooks:
             return self._twins[function]
         if kind is Protocol:
             return self.callee(function.function)
-        if kind is BuiltinFunctionType and function.__qualname__ == "list.sort":
+        if kind is BuiltinFunctionType and function.__qualname__ in ("list.sort", "Sorted.sort"):
             target = function.__self__
             return lambda **how: target.__setitem__(slice(None), self.sorted(target, **how))
         return self._builtins.get(id(function), function)
@@ -46,7 +46,7 @@ class Hooks:
         return sort(self.world, values, key, reverse)
 
     def contains(self, member: Any, container: Any) -> bool:
-        if type(member) is Token and type(container) in (list, tuple):
+        if type(member) is Token and type(container) in (list, tuple, Sorted):
             tokens = [x for x in container if type(x) is Token]
             if any(token is member for token in tokens):
                 return True
@@ -66,9 +66,11 @@ class Hooks:
         return TokenDict(self.world, pairs)
 
     def set(self, members: Any = (), kind: Callable[[Any], Any] = set, /) -> Any:
+        # A set made from a real dict may be in another order than one made from a list.
+        same_order = type(members) is not TokenDict
         if type(members) not in (set, frozenset, dict):
             members = list(members)
-        if members and all(type(member) is not Token for member in members):
+        if same_order and members and all(type(member) is not Token for member in members):
             return kind(members)
         return TokenSet(self.world, members, frozen=kind is frozenset)
 

@@ -5,10 +5,50 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import attrs
+
+from pirspec.algebra.field import Field
 from pirspec.engines.symbolic.coins import SymbolicCoins
 from pirspec.engines.symbolic.containers import TokenDict
 from pirspec.engines.symbolic.tokens import Items, Token, denoted
 from pirspec.engines.symbolic.world import World
+from pirspec.model import draws
+from pirspec.model.coins import Coins
+
+
+@attrs.frozen
+class Wanted:
+    """The indices that a draw must give. In a real set, only a real run shows where they stand."""
+
+    indices: list[int]
+
+    def positions(self, pool: Sequence[Any]) -> tuple[int, ...]:
+        where = {_head(entry): position for position, entry in enumerate(pool)}
+        return tuple(where[i] for i in self.indices)
+
+
+def _head(entry: Any) -> Any:
+    return entry[0] if type(entry) is tuple and entry else entry
+
+
+class SteeredCoins(Coins):
+    """Real coins that fall as listed, and put positions in place of each Wanted."""
+
+    def __init__(self, field: Field, outcomes: list[Any]) -> None:
+        super().__init__(field, self._next)
+        self._outcomes, self._count = outcomes, 0
+        self._pool: list[Any] = []
+
+    def _next(self, space: draws.Space) -> Any:
+        outcome = self._outcomes[self._count]
+        if type(outcome) is Wanted:
+            outcome = outcome.positions(self._pool)
+        self._outcomes[self._count], self._count = outcome, self._count + 1
+        return outcome
+
+    def shuffled(self, items: Iterable[Any]) -> list[Any]:
+        self._pool = list(items)
+        return super().shuffled(self._pool)
 
 
 class Listing:
@@ -21,17 +61,39 @@ class Listing:
 
     @staticmethod
     def of(world: World, entries: list[Any], keys: list[Any]) -> Listing | None:
-        heads = [key[0] if type(key) is tuple and key else key for key in keys]
+        heads = list(map(_head, keys))
         items = denoted(heads) if len(heads) > 1 else None
         return None if items is None else Listing(world, heads, items, entries)
 
     def entries(self, tokens: Iterable[Token]) -> list[Any]:
         return list(tokens) if self._table is None else [self._table[token] for token in tokens]
 
-    def positions(self, tokens: Sequence[Token]) -> tuple[int, ...]:
-        """Where the tokens stood in the list, under the labelling that the world has drawn."""
-        where = {self.world.label(head): position for position, head in enumerate(self.heads)}
-        return tuple(where[self.world.label(token)] for token in tokens)
+    def outcome(self, tokens: Sequence[Token]) -> Callable[[], Any]:
+        """For the log: the draw that gives these tokens, once the world has drawn a labelling."""
+
+        def under_labels() -> Any:
+            wanted = Wanted([self.world.label(token) for token in tokens])
+            if all(head._family.ordered for head in self.heads):
+                return wanted.positions([self.world.label(head) for head in self.heads])
+            return wanted
+
+        return under_labels
+
+
+class Sorted(list[Any]):
+    """A list that knows one thing more: lists of different sets of indices are not equal."""
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, list):
+            mine, theirs = denoted(self), denoted(other)
+            if mine is not None and theirs is not None and mine != theirs:
+                return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = None
 
 
 def sort(
@@ -40,7 +102,7 @@ def sort(
     entries = list(values)
     keys = entries if key is None else [key(entry) for entry in entries]
     if listing := Listing.of(world, entries, keys):
-        return listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1]
+        return Sorted(listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1])
     return [entries[i] for i in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
 
 
@@ -63,7 +125,7 @@ class TokenCoins(SymbolicCoins):
             free = [position for position in free if position not in placed]
             world.split(cell)
         tokens = [placed[position] for position in range(len(pool))]
-        self._log.append(lambda: listing.positions(tokens))
+        self._log.append(listing.outcome(tokens))
         return listing.entries(tokens)
 
     def subset(self, items: Iterable[Any], k: int) -> list[Any]:
@@ -75,7 +137,7 @@ class TokenCoins(SymbolicCoins):
         if not in_order or listing.items not in world.cells:
             return super().subset(pool, k)
         tokens = self._take(listing.items, k)
-        self._log.append(lambda: listing.positions(tokens))
+        self._log.append(listing.outcome(tokens))
         return listing.entries(tokens)
 
     def choice(self, items: Iterable[Any]) -> Any:
@@ -83,10 +145,12 @@ class TokenCoins(SymbolicCoins):
             return super().choice(items)
         pool = list(items)
         listing = Listing.of(self._world, pool, pool)
-        if not listing or listing.items not in self._world.cells:
+        if not (
+            listing and listing.items in self._world.cells and listing.heads[0]._family.ordered
+        ):
             return super().choice(pool)
         tokens = self._take(listing.items, 1)
-        self._log.append(lambda: listing.positions(tokens)[0])
+        self._log.append(lambda: listing.outcome(tokens)()[0])
         return listing.entries(tokens)[0]
 
     def _take(self, cell: Items, k: int) -> Sequence[Token]:

@@ -18,6 +18,8 @@ from typing import Any
 from pirspec.engines.reach import nested
 
 HOOKS = "@hooks"  # no program can spell this name
+_CONSUMERS = ("list", "tuple", "sorted", "set", "shuffled", "subset", "choice")
+"""These use a generator up at once, so a list serves as well."""
 
 
 def rewritten(function: FunctionType, hooks: Any) -> FunctionType:
@@ -70,6 +72,9 @@ def _pair(key: ast.expr, value: ast.expr) -> ast.expr:
 
 class _Rewriter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.expr:
+        name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+        if name in _CONSUMERS and node.args and isinstance(lazy := node.args[0], ast.GeneratorExp):
+            node.args[0] = ast.copy_location(ast.ListComp(lazy.elt, lazy.generators), lazy)
         self.generic_visit(node)
         node.func = _hook("callee", node.func, node.func)
         return node

@@ -19,8 +19,7 @@ from pirspec.model import draws
 Powers = tuple[tuple[int, int], ...]
 """(unknown, exponent) in order, with exponents from 1 to q - 2. Unknown ~t stands for t - 1."""
 
-_CONSTANTS = (Element, int)
-_SCALARS: Any = (*_CONSTANTS, SymbolicScalar)
+_SCALARS: Any = (Element, int, SymbolicScalar)
 
 
 class Unknowns:
@@ -54,7 +53,7 @@ class Unknowns:
         return self.pins[unknown]
 
     def term(self, scale: Element, powers: Powers) -> Any:
-        return Term(scale, powers, self) if powers and scale else scale
+        return Term(scale, powers, self) if powers and scale._number else scale
 
     def split(self, scalar: Any) -> tuple[Element, Powers]:
         """A constant and the powers of the unknowns that are not pinned."""
@@ -107,13 +106,13 @@ class Term(SymbolicScalar):
         return self._scale.field
 
     def __mul__(self, other: Any) -> Any:
+        if type(other) is Element:
+            scale = self._scale * other
+            return Term(scale, self._powers, self._unknowns) if scale._number else scale
         if type(other) is Term:
             powers = _product(self._powers, other._powers, 1, self._scale.field.q - 1)
             return self._unknowns.term(self._scale * other._scale, powers)
-        if not isinstance(other, _CONSTANTS):
-            return NotImplemented
-        scale = self._scale * other
-        return Term(scale, self._powers, self._unknowns) if scale._number else scale
+        return self * self.field.coerce(other) if isinstance(other, int) else NotImplemented
 
     def __add__(self, other: Any) -> Any:
         if type(other) is Term and other._powers == self._powers:

@@ -15,7 +15,7 @@ from pirspec.engines.job import Job
 from pirspec.engines.symbolic import leaves
 from pirspec.engines.symbolic.containers import TokenDict
 from pirspec.engines.symbolic.hooks import Hooks
-from pirspec.engines.symbolic.reordering import TokenCoins
+from pirspec.engines.symbolic.reordering import SteeredCoins, TokenCoins, Wanted
 from pirspec.engines.symbolic.scalars import Term
 from pirspec.engines.symbolic.tokens import Token
 from pirspec.engines.symbolic.world import Indices, Opaque, World
@@ -76,7 +76,10 @@ class TokenRuns:
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
         user = User.trusted(self.p.K, world.label(world.W), dict(sorted(C.items())))
-        return [user], leaf.coins._outcomes()
+        outcomes: list[Any] = leaf.coins._outcomes()
+        if any(type(outcome) is Wanted for outcome in outcomes):
+            self.protocol.function(self.p, user, SteeredCoins(self.p.field, outcomes))
+        return [user], outcomes
 
     def cross_check(self, leaf: Leaf, seed: int) -> None:
         with leaves.at_random(self.world.unknowns, seed) as random:

@@ -85,8 +85,7 @@ class World:
             return int(index)
         family = index._family
         if family not in self._sorted:
-            labels = [self.labels[item] for item in family.items]
-            self._sorted[family] = sorted(labels) if family.ordered else list(set(labels))
+            self._sorted[family] = sorted(self.labels[item] for item in family.items)
         return self._sorted[family][index._rank]
 
 
