@@ -1,0 +1,160 @@
+"""Running each engine alone on one program, and holding it to what enumeration finds."""
+
+import traceback
+from math import isclose
+
+import attrs
+
+from pirspec import ProtocolError
+from pirspec.engines.audit import Audit, probe
+from pirspec.engines.budget import Budget, HandDown, OutOfTime
+from pirspec.engines.job import Job
+from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.symbolic import coefficients, indices
+from pirspec.engines.verdict import Status
+from tests.generated import witnesses
+from tests.generated.program import Program
+from tests.generated.reference import Enumeration, against_theory
+
+PROPERTIES = ("privacy", "recoverability")
+SYMBOLIC = ("indices", "coefficients")
+HANDED_DOWN = "handed down"
+BROKEN = "breaks the interface"
+TOO_LARGE = "too large"
+
+SAMPLED_EVERY = 13
+THEORY_EVERY = 10
+
+_SECOND_LINE = ("behaves differently on stand-ins", "raised ProtocolError")
+"""Reasons which mean that only the replay on real values stood between stand-ins and a verdict."""
+
+_MAX_RUNS = 60_000
+_PLANS = {"sampled": 0.1}
+"""The seconds that an engine may plan for. Plans come from counts, so no clock has a say."""
+
+
+class _CountedBudget(Budget):
+    """Ends after a number of runs, not of seconds, so that a busy machine changes nothing."""
+
+    def __init__(self, plan=None):
+        super().__init__(1e7, plan=plan)
+        self.runs = 0
+
+    def check(self):
+        self.runs += 1
+        if self.runs > _MAX_RUNS:
+            raise OutOfTime
+
+
+@attrs.define
+class Trial:
+    """What each engine made of a program."""
+
+    program: Program
+    outcomes: dict[tuple[str, str], str] = attrs.Factory(dict)
+    """By engine and property."""
+    disagreements: list[str] = attrs.Factory(list)
+    second_line: int = 0
+    met_theory: bool = False
+
+    def __str__(self):
+        return "\n".join([*self.disagreements, str(self.program)])
+
+
+def compare(program, *, thorough=False):
+    """Only some programs meet the sampled engine and the theory, unless ``thorough``."""
+    trial = Trial(program)
+    with program.case() as case:
+        bench, enumeration = _Bench(case, trial), Enumeration(case)
+        truth = bench.run("exhaustive", enumeration.decide)
+        if trial.outcomes["exhaustive", "privacy"] == TOO_LARGE:
+            return trial
+        broken = trial.outcomes["exhaustive", "privacy"] == BROKEN
+        if not broken and not (truth.privacy and truth.recoverability):
+            trial.disagreements.append(f"exhaustive: no verdict: {truth.notes}")
+            return trial
+        engines = {"indices": indices.decide, "coefficients": coefficients.decide}
+        if thorough or program.one_in(SAMPLED_EVERY):
+            engines["sampled"] = sampled.decide
+        found = {name: bench.run(name, decide) for name, decide in engines.items()}
+        for name, findings in {"exhaustive": truth, **found}.items():
+            if broken:
+                faults = _proofs(findings)
+            elif trial.outcomes[name, "privacy"] == BROKEN:
+                faults = ["it says that the interface is broken, and enumeration does not"]
+            else:
+                faults = _differences(case, findings, truth, enumeration)
+            trial.disagreements += [f"{name}: {fault}" for fault in faults]
+        if not broken and (thorough or program.one_in(THEORY_EVERY)):
+            trial.met_theory = True
+            faults = against_theory(case, truth, enumeration)
+            trial.disagreements += [f"exhaustive: {fault}" for fault in faults]
+    return trial
+
+
+class _Bench:
+    """Gives each engine a job of its own, even where the trial runs would have stopped a check."""
+
+    def __init__(self, case, trial):
+        self.case, self.trial, self.audit = case, trial, Audit(case.protocol)
+        try:
+            seen = probe(case, self.audit, _CountedBudget(), finite=True)
+            self.sizes = {"leaves": seen.leaves, "terms": seen.terms}
+        except ProtocolError:
+            self.sizes = {}
+
+    def run(self, name, decide):
+        budget = _CountedBudget(_PLANS.get(name, 600))
+        job, trial = Job(self.case, self.audit, budget, **self.sizes), self.trial
+        reasons, undecided = [], HANDED_DOWN
+        try:
+            decide(job)
+        except HandDown as why:
+            reasons.append(why.reason)
+        except OutOfTime:
+            undecided = TOO_LARGE
+        except ProtocolError:
+            undecided = BROKEN
+        except Exception:
+            trial.disagreements.append(f"{name}: it crashed: {traceback.format_exc(-3)}")
+        for reason in [*reasons, *(note.reason for note in job.findings.notes)]:
+            if any(sign in reason for sign in _SECOND_LINE):
+                trial.second_line += 1
+                trial.disagreements.append(f"{name}: only the cross-check stopped it: {reason}")
+        for part in PROPERTIES:
+            verdict = getattr(job.findings, part)
+            decided = verdict is not None and undecided == HANDED_DOWN
+            trial.outcomes[name, part] = verdict.status.value if decided else undecided
+        return job.findings
+
+
+def _proofs(findings):
+    for part in PROPERTIES:
+        if (verdict := getattr(findings, part)) and verdict.status == Status.PROVED:
+            yield f"{part} is proved of a program that breaks the interface"
+
+
+def _differences(case, findings, truth, enumeration):
+    for part in PROPERTIES:
+        verdict, expected = getattr(findings, part), getattr(truth, part).status
+        if verdict is None:
+            continue
+        allowed = {expected}
+        if verdict.method == "sampled":
+            allowed = {expected, Status.TESTED} - {Status.PROVED}
+        if verdict.status not in allowed:
+            yield f"{part} is {verdict.status}, and {expected} by enumeration"
+        elif verdict.status == Status.REFUTED:
+            try:
+                yield from witnesses.faults(case, verdict.witness, enumeration)
+            except ProtocolError as error:
+                yield f"the witness against {part} cannot be replayed: {error}"
+    figures = [(findings, truth, name) for name in ("download", "scalar_linear")]
+    if findings.privacy:
+        names = "leakage_bits", "best_guess", "blind_guess"
+        figures += [(findings.privacy, truth.privacy, name) for name in names]
+    for ours, theirs, name in figures:
+        value, expected = getattr(ours, name), getattr(theirs, name)
+        close = type(value) is type(expected) is float and isclose(value, expected, abs_tol=1e-9)
+        if value is not None and value != expected and not close:
+            yield f"{name} is {value}, and {expected} by enumeration"
