@@ -32,6 +32,18 @@ FIXED = {
         """,
         "refuted",
     ),
+    "a helper with the name of a coin method reads a generator lazily": (
+        "csi-i",
+        (3, 1, 2),
+        """
+        def choice(options):
+            return next(iter(options))
+        spare = list(range(p.K))
+        first = choice(spare.pop() for _ in range(p.K))
+        return Query([[(i, 1)] for i in [first, *spare]])
+        """,
+        "proved",
+    ),
     "a frozenset is added to": (
         "csi-i",
         (3, 1, 2),
