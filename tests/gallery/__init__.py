@@ -1,0 +1,28 @@
+"""Faulty protocols that must be caught, and odd but sound ones that must be proved.
+
+To see one fail: ``pirspec check tests.gallery.order:demand_first -K 3 -M 2 -q 3``.
+"""
+
+from tests.gallery import (
+    arithmetic,
+    decoders,
+    nonlinear,
+    order,
+    randomness,
+    rare,
+    sound,
+    stand_ins,
+)
+from tests.gallery.exhibit import EXHIBITS
+
+__all__ = [
+    "EXHIBITS",
+    "arithmetic",
+    "decoders",
+    "nonlinear",
+    "order",
+    "randomness",
+    "rare",
+    "sound",
+    "stand_ins",
+]

@@ -1,0 +1,18 @@
+"""Running one engine, with no other before or after it."""
+
+from unittest import mock
+
+from pirspec.engines import decide as deciding
+from pirspec.engines.budget import Budget
+from pirspec.engines.case import Case
+
+ENGINES = {step[0].name: step for step in deciding._ENGINES}
+
+
+def alone(name, protocol, p, plan=None):
+    """The engine's findings. ``plan`` limits its work, and the deadline is never the limit."""
+    if plan is None:
+        plan = 0.1 if name == "sampled" else 60
+    step, case = ENGINES[name], Case(protocol, p, protocol.setting)
+    with mock.patch.object(deciding, "_ENGINES", (step,)):
+        return deciding.decide(case, step[0].method, Budget(600, plan=plan))
