@@ -124,5 +124,6 @@ def test_the_limit_on_draws_is_exact():
 
 def test_state_that_changes_a_draw_is_refused():
     sizes = count(2)
-    with pytest.raises(ProtocolError, match="the same coins led to a different draw"):
+    cause_and_fix = r": the same coins led to a different draw\. Take all randomness from coins"
+    with pytest.raises(ProtocolError, match=cause_and_fix):
         sent(lambda c: c.choice(range(next(sizes))))

@@ -105,3 +105,13 @@ def test_the_mpc_identity_describes_the_bundled_code():
     p = Params(7, 3, 4)
     chances = queries(mpc, p, User.of(p, 2, {0: 1, 3: 2, 5: 3}))
     assert set(chances.values()) == sides(identities.mpc_query(), 7, 3, 4)
+
+
+def test_a_binomial_that_chooses_too_many_is_not_cancelled():
+    too_many = binomial(M, K)
+    assert proves(Identity(too_many, too_many, {K: 1 + a, M: 1 + a + b}))
+    assert not proves(Identity(too_many, too_many, {K: 1 + a + b, M: 1 + a}))
+
+
+def test_sizes_are_substituted_all_at_once():
+    assert not proves(Identity(K, M, {K: M, M: K}))

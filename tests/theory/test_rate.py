@@ -89,3 +89,9 @@ def test_downloading_nothing_has_no_rate():
 )
 def test_scalar_linearity(chosen, size, linear):
     assert is_scalar_linear(*at(chosen, *size)) is linear
+
+
+def test_the_size_of_a_free_form_answer_may_depend_on_the_query():
+    """The query is an element of GF(3), and the server sends that many messages."""
+    chosen = free_form(lambda p, n, X: X[: int(n)], lambda p, user, coins: coins.nonzero())
+    assert measured_rate(*at(chosen, 2, 1, 3)) == Fraction(2, 3)

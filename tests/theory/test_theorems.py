@@ -197,3 +197,8 @@ def test_remark_5_allows_two_messages_and_no_more(monkeypatch):
 def test_there_are_six_remarks():
     with pytest.raises(InputError, match="no Remark 7"):
         remark(7)
+
+
+def test_the_table_gives_theorem_4_as_plain_numbers():
+    values = [result.value for result in results() if result.setting is Setting.CSI_II]
+    assert values == [1, Rational(1, 2), 1]
