@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from types import BuiltinFunctionType, FunctionType
+from functools import partial
+from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
 from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.containers import TokenDict, TokenSet
-from pirspec.engines.symbolic.reordering import Sorted, sort
+from pirspec.engines.symbolic.reordering import Sorted, TokenCoins, sort
 from pirspec.engines.symbolic.rewriting import HOOKS, rewritten
 from pirspec.engines.symbolic.tokens import Token, among, denoted, whole_families
 from pirspec.engines.symbolic.world import World
@@ -81,6 +82,13 @@ class Hooks:
     def display(self, members: list[Any]) -> Any:
         """The order of a real ``{a, b}`` depends on how it was compiled, so it is kept hidden."""
         return TokenSet(self.world, members)
+
+    def filtering(self, function: Any, values: Iterable[Any], test: Callable[[Any], Any]) -> Any:
+        """For ``function(i for i in values if test, ...)``. Some take the generator whole."""
+        owner = function.__self__ if type(function) is MethodType else None
+        if type(owner) is TokenCoins or any(function is f for f in (list, tuple, sorted, set)):
+            return lambda *a, **k: self.callee(function)(self.select(values, test), *a, **k)
+        return partial(self.callee(function), (value for value in values if test(value)))
 
     def select(self, values: Iterable[Any], test: Callable[[Any], Any]) -> list[Any]:
         """All K numbers, filtered by a test that tokens can answer, are those items in order."""

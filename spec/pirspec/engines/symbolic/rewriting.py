@@ -8,7 +8,6 @@ rewritten, because its source is missing or has changed, hashes or orders a toke
 from __future__ import annotations
 
 import ast
-import copy
 import linecache
 import warnings
 from functools import lru_cache
@@ -18,8 +17,6 @@ from typing import Any
 from pirspec.engines.reach import nested
 
 HOOKS = "@hooks"  # no program can spell this name
-_CONSUMERS = ("list", "tuple", "sorted", "set", "shuffled", "subset", "choice")
-"""These use a generator up at once, so a list serves as well."""
 
 
 def rewritten(function: FunctionType, hooks: Any) -> FunctionType:
@@ -72,9 +69,12 @@ def _pair(key: ast.expr, value: ast.expr) -> ast.expr:
 
 class _Rewriter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.expr:
-        name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
-        if name in _CONSUMERS and node.args and isinstance(lazy := node.args[0], ast.GeneratorExp):
-            node.args[0] = ast.copy_location(ast.ListComp(lazy.elt, lazy.generators), lazy)
+        lazy = node.args[0] if node.args else None
+        if isinstance(lazy, ast.GeneratorExp) and _is_filter(lazy):
+            self.generic_visit(node)
+            node.func = _hook("filtering", node, node.func, *_filter_parts(lazy))
+            del node.args[0]
+            return node
         self.generic_visit(node)
         node.func = _hook("callee", node.func, node.func)
         return node
@@ -113,21 +113,24 @@ class _Rewriter(ast.NodeTransformer):
         return _hook("set", node, ast.ListComp(node.elt, node.generators))
 
     def visit_ListComp(self, node: ast.ListComp) -> ast.expr:
-        """``[i for i in xs if test]``, where the test has no effects, may select among indices."""
-        loop = node.generators[0]
-        effects = (ast.Call, ast.Lambda, ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
-        is_filter = (
-            len(node.generators) == 1
-            and isinstance(loop.target, ast.Name)
-            and isinstance(node.elt, ast.Name)
-            and node.elt.id == loop.target.id
-            and bool(loop.ifs)
-            and not any(isinstance(part, effects) for test in loop.ifs for part in ast.walk(test))
-        )
+        is_filter = _is_filter(node)
         self.generic_visit(node)
-        if not is_filter:
-            return node
-        name = ast.arg(node.elt.id)  # type: ignore[attr-defined]
-        test = ast.BoolOp(ast.And(), [*copy.deepcopy(loop.ifs), ast.Constant(True)])
-        predicate = ast.Lambda(ast.arguments([], [name], None, [], [], None, []), test)
-        return _hook("select", node, loop.iter, predicate)
+        return _hook("select", node, *_filter_parts(node)) if is_filter else node
+
+
+def _is_filter(node: ast.ListComp | ast.GeneratorExp) -> bool:
+    """Whether it is ``i for i in xs if test``, where the test has no effects."""
+    effects = (ast.Call, ast.Lambda, ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
+    match node.elt, node.generators:
+        case ast.Name(item), [ast.comprehension(ast.Name(variable), _, tests, 0)] if tests:
+            parts = (part for test in tests for part in ast.walk(test))
+            return item == variable and not any(isinstance(part, effects) for part in parts)
+    return False
+
+
+def _filter_parts(node: ast.ListComp | ast.GeneratorExp) -> tuple[ast.expr, ast.expr]:
+    """xs, and the test as a function."""
+    (loop,) = node.generators
+    variable = ast.arg(ast.unparse(loop.target))
+    test = ast.BoolOp(ast.And(), [*loop.ifs, ast.Constant(True)])
+    return loop.iter, ast.Lambda(ast.arguments([], [variable], None, [], [], None, []), test)
