@@ -1,5 +1,7 @@
 """Running out of time or memory gives unknown, and keeps a refutation that was already found."""
 
+import sys
+
 import pytest
 
 from pirimpl.mpc import mpc
@@ -44,6 +46,17 @@ def test_the_memory_limit(monkeypatch, method):
     (result,) = check(mpc, K=5, M=2, q=3, method=method).results
     assert result.privacy.status == "unknown"
     assert "memory limit" in result.notes[-1].reason
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux reports the memory in use")
+def test_a_protocol_that_fills_the_memory_is_stopped(monkeypatch):
+    @protocol("csi-i")
+    def hungry(p, user, coins):
+        return Query([[(0, 1)] * 10**5 for _ in range(10**9)])
+
+    monkeypatch.setattr("pirspec.engines.budget.MAX_GROWTH_BYTES", 30_000_000)
+    (result,) = check(hungry, K=1000, M=1, q=2, timeout=20, method="exhaustive").results
+    assert (result.status, result.notes[0].reason) == ("unknown", "the memory ran out")
 
 
 def test_privacy_is_decided_where_recovery_needs_too_many_databases():

@@ -22,7 +22,7 @@ HANDED_DOWN = "handed down"
 BROKEN = "breaks the interface"
 TOO_LARGE = "too large"
 
-SAMPLED_EVERY = 13
+SAMPLED_EVERY = 5
 THEORY_EVERY = 10
 
 _SECOND_LINE = ("behaves differently on stand-ins", "raised ProtocolError")

@@ -12,9 +12,10 @@ from pirspec.cli import terminal
 from pirspec.cli.arguments import require_writable, size_options
 from pirspec.cli.progress import progress_bar
 from pirspec.conformance import Interrupted, Report, summary
-from pirspec.conformance.checking import MAX_JOBS, Checker, Options
+from pirspec.conformance.checking import Checker
 from pirspec.conformance.cluster import connected
 from pirspec.conformance.files import write_file
+from pirspec.conformance.options import MAX_JOBS, Options
 from pirspec.conformance.sweep import Request, Sizes
 from pirspec.engines.decide import METHODS
 from pirspec.errors import InputError

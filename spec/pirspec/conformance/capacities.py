@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import inf
 
 import attrs
 
@@ -172,7 +171,7 @@ def _offers(
             parts = (protocol.applies, protocol.refuses, protocol.rate)
             files = {defined_at(part)[0] for part in parts if part}
             try:
-                with watched(Budget(inf), files, EXTRA_SECONDS):
+                with watched(Budget.unlimited(), files, EXTRA_SECONDS):
                     for setting, p in cases:
                         if rate := _claim(protocol, setting, p):
                             claimed.append(((setting, p.K, p.M, p.q), (protocol, rate)))

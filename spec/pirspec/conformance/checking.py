@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from pirspec.conformance.options import Options
 from pirspec.conformance.registry import Entry, Target, registered, resolve
 from pirspec.conformance.report import Remark, Report
 from pirspec.conformance.result import Result, conclude
@@ -17,7 +18,7 @@ from pirspec.conformance.sweep import SMALL_K, Request, Size, Sizes, plan
 from pirspec.engines.audit import Audit
 from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
-from pirspec.engines.decide import EXACT, METHODS, decide
+from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.reach import reach
 from pirspec.engines.verdict import Findings, Note, Status
 from pirspec.engines.watchdog import watched
@@ -28,8 +29,6 @@ from pirspec.model.setting import Model, Setting
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-MAX_ROUNDS = 16
-MAX_JOBS = 256
 Progress = Callable[[str, float], None]
 
 _QUICK = 0.5
@@ -42,28 +41,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, report: Report) -> None:
         super().__init__("the results so far are in this exception's .report")
         self.report = report
-
-
-@attrs.frozen
-class Options:
-    setting: Setting | None = None
-    method: str = "auto"
-    timeout: float = 60.0
-    seed: int = 0
-    rounds: int = 1
-    jobs: int | None = None
-
-    def __attrs_post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f"{self.method!r} is no method. Use one of {', '.join(METHODS)}.")
-        if not isinstance(self.timeout, int | float) or not self.timeout > 0:
-            raise InputError(f"the timeout must be a positive number of seconds: {self.timeout!r}.")
-        jobs = 1 if self.jobs is None else self.jobs
-        for name, value, most in (("rounds", self.rounds, MAX_ROUNDS), ("jobs", jobs, MAX_JOBS)):
-            if type(value) is not int or not 1 <= value <= most:
-                raise InputError(f"{name} must be a whole number from 1 to {most}, not {value!r}.")
-        if type(self.seed) is not int:
-            raise InputError(f"the seed must be a whole number, not {self.seed!r}.")
 
 
 def check(
@@ -168,7 +145,7 @@ class Checker:
 
     def _sizes(self, entry: Entry, request: Request) -> tuple[list[Size], list[Remark]]:
         protocol = entry.protocol
-        with watched(Budget(3600), reach(protocol.applies, protocol.refuses).files, 0):
+        with watched(Budget.unlimited(), reach(protocol.applies, protocol.refuses).files, 0):
             return plan(protocol, self.options.setting or protocol.setting, request)
 
     def _task(self, entry: Entry, size: Size) -> _Task:

@@ -19,6 +19,7 @@ from pirspec.engines.witness import (
     Run,
     SeenQuery,
 )
+from pirspec.model.freeform import readable
 
 _SHOWN = 12
 
@@ -34,7 +35,7 @@ def as_sum(terms: Iterable[tuple[int, int]]) -> str:
 
 def query_lines(query: SeenQuery) -> list[str]:
     if query.rows is None:
-        return [f"    {shortened(list(query.text or ''), 300, '')}"]
+        return [f"    {shortened(list(readable(query.text or '')), 300, '')}"]
     form = "{}" if query.subfield is None else f"trace to GF({query.subfield}) of ({{}})"
     lines = [f"A{r} = {form.format(as_sum(row))}" for r, row in enumerate(query.rows)]
     return indented(lines or ["(no rows)"])

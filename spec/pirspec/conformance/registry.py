@@ -83,7 +83,7 @@ class _AnyFile:
 def _loading(load: Callable[[], Any], filename: str) -> Any:
     """Run a module's top level, and explain whatever goes wrong."""
     try:
-        with watched(Budget(600), _AnyFile(), 25):
+        with watched(Budget.unlimited(), _AnyFile(), 25):
             return load()
     except SyntaxError as error:
         site = error.filename or filename, error.lineno or 1

@@ -82,8 +82,8 @@ def conclude(case: Case, method: str, target: str | None, findings: Findings) ->
     )
     if {recoverability.status, privacy.status} <= {Status.PROVED, Status.REFUTED}:
         return result
-    other = "" if method == "auto" else ", or --method auto"
-    return attrs.evolve(result, advice=f"Try a smaller size, a longer --timeout, --jobs{other}.")
+    last = "--jobs" if method == "auto" else "--method auto"
+    return attrs.evolve(result, advice=f"Try a smaller size, a longer --timeout or {last}.")
 
 
 def _rate(case: Case, findings: Findings) -> Rate:

@@ -145,7 +145,7 @@ def _retrieve(
     """Steps 1 to 3, told into ``lines``. Returns W, what was decoded, and the bytes downloaded."""
     user, case = _user(protocol, p, W, coins), Case(protocol, p, protocol.setting)
     side, outcomes = database.side_information(user.C), list[draws.Outcome]()
-    job = Job(case, Audit(protocol), Budget(1e9))
+    job = Job(case, Audit(protocol), Budget.unlimited())
     job.audit.require_only_coins()
     with job.watched():
         noted = Coins(p.field, recording(coins._draw, outcomes, p.K))

@@ -5,11 +5,14 @@ from __future__ import annotations
 import contextlib
 import time
 from collections.abc import Callable, Iterator
+from math import inf
 
 from pirspec.model.blame import Site
 
 MAX_STORED_BYTES = 200_000_000
 """For one table of queries. An engine holds three at most."""
+MAX_GROWTH_BYTES = 900_000_000
+"""For everything, the protocol's own data included, where the system reports it."""
 
 
 class HandDown(BaseException):
@@ -22,7 +25,7 @@ class HandDown(BaseException):
 
 
 class OutOfTime(BaseException):
-    """The deadline has passed."""
+    """The deadline has passed, or the memory is used up."""
 
 
 class Budget:
@@ -42,6 +45,15 @@ class Budget:
         self.deadline = time.monotonic() + timeout
         self.progress = progress or (lambda fraction: None)
         self.cancelled = False
+        self.memory: float = MAX_GROWTH_BYTES
+        self.out_of_memory = False
+
+    @staticmethod
+    def unlimited() -> Budget:
+        """For watching users' code for endless loops alone."""
+        budget = Budget(inf)
+        budget.memory = inf
+        return budget
 
     def left(self) -> float:
         return self.deadline - time.monotonic()
@@ -74,4 +86,4 @@ def roughly(count: int) -> str:
     """
     if count > 10**300:
         return "over 1e300"
-    return f"about {count:,}" if count < 10**7 else f"about {count:.0e}".replace("+", "")
+    return f"about {count:,}" if count < 10**10 else f"about {count:.0e}".replace("+", "")

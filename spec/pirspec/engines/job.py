@@ -38,7 +38,11 @@ class Job:
             self.findings.notes.append(note)
 
     def ran_out(self, engine: Engine) -> None:
-        self.note(engine, HandDown("the time ran out"))
+        self.note(
+            engine, HandDown(f"the {'memory' if self.budget.out_of_memory else 'time'} ran out")
+        )
+        if self.budget.out_of_memory:  # it is free again, for the next engine
+            self.budget.cancelled = self.budget.out_of_memory = False
         self.findings.cut_short = True
 
     def spread(self, function: Callable[[Job, Any], Any], shares: Iterable[Any]) -> Iterator[Any]:

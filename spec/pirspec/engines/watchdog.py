@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import mmap
 import signal
 import sys
 import threading
@@ -18,6 +19,14 @@ _TICK = 0.05
 _GRACE = 2.0  # our own loops notice a deadline by themselves; this is for one that is slow to
 
 
+def _resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as sizes:
+            return int(sizes.read().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        return 0
+
+
 class _Watch:
     def __init__(
         self, budget: Budget, files: Container[str], allowance: float, base: FrameType
@@ -27,6 +36,7 @@ class _Watch:
         self.call: FrameType | None = None
         self.running = 0.0
         self.stalled: Site | None = None
+        self.resident = _resident_bytes()
 
     def overdue(self, frame: FrameType | None) -> bool:
         """Look at the watched thread's stack, once a tick, and say whether to interrupt it."""
@@ -37,8 +47,11 @@ class _Watch:
         self.running = self.running + _TICK if call is not None and call is self.call else 0.0
         self.call = call
         left = self.budget.left()
+        if _resident_bytes() - self.resident > self.budget.memory:
+            self.budget.cancelled = self.budget.out_of_memory = True
+            left = 0
         if call is None:
-            return left < -_GRACE
+            return left < -_GRACE or self.budget.out_of_memory
         if self.running > self.allowance + (4.5 if left > 0 else 0.5):
             self.stalled = theirs[0][0].f_code.co_filename, theirs[0][1]
             self.budget.cancelled = True

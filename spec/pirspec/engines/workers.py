@@ -132,7 +132,7 @@ def pack(protocol: Protocol) -> bytes:
     loose = [
         module
         for name in found.modules - cloudpickle.list_registry_pickle_by_value()
-        if (module := sys.modules.get(name)) and not is_library(getattr(module, "__file__", ""))
+        if (module := sys.modules.get(name)) and not is_library(vars(module).get("__file__") or "")
     ]
     for module in loose:
         cloudpickle.register_pickle_by_value(module)

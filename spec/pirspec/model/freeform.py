@@ -29,6 +29,15 @@ def from_text(p: Params, text: str) -> Any:
     raise FormatError("the free-form query is malformed. Encode it again with encode_query.")
 
 
+def readable(text: str) -> str:
+    """The text for people, without the tags on elements and lists."""
+    try:
+        plain = json.loads(text, object_hook=lambda tag: tag.get("element", tag.get("list", tag)))
+    except (ValueError, RecursionError):
+        return text
+    return json.dumps(plain, ensure_ascii=False)
+
+
 def _plain(p: Params, value: Any, depth: int) -> Any:
     kind = type(value)
     if depth > _MAX_DEPTH:
