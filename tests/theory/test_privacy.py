@@ -93,6 +93,6 @@ def test_an_uneven_prior_is_respected():
 def test_a_query_that_rules_one_secret_out_is_a_leak_even_if_another_keeps_its_prior():
     @protocol("csi-i")
     def splits_two_demands(p, user, coins):
-        return Query([[(coins.choice([1, 2]) if user.W == 0 else user.W, 1)]])
+        return Query([[(coins.choice([2, 1]) if user.W == 0 else user.W, 1)]])
 
     assert not is_private(joint_at(splits_two_demands, 3, 1, 2), "csi-i")
