@@ -3,7 +3,7 @@
 With answer=, the query can be any plain data, and recovery is decided by trying every database.
 No decoder is given, so the question is whether the answer and Y determine X_W.
 
-    $ pirspec check examples/cubes.py -K 3 -M 2 -q 4,5
+    $ pirspec check examples/cubes.py -K 2 -M 1 -q 4,5
 
 Over GF(5) every element has one cube root, and the protocol is proved. Over GF(4) every nonzero
 cube is 1, so recovery is refuted, by two databases that look the same to the user. Privacy is

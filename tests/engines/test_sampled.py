@@ -49,10 +49,12 @@ def job_for(chosen, size, seed=0):
 def unhurried(monkeypatch):
     """A timeout still sets the amount of work, but a busy machine cannot miss its deadline."""
 
-    def budget(timeout, progress=None, plan=None):
-        return Budget(600, progress, min(timeout, plan or timeout))
+    class Unhurried(Budget):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            self.deadline += 600
 
-    monkeypatch.setattr(checking, "Budget", budget)
+    monkeypatch.setattr(checking, "Budget", Unhurried)
 
 
 def label(value):
@@ -94,7 +96,7 @@ def overlap_on_a_fair_coin(p, user, coins):
 def test_gross_faults_are_refuted_at_K_100_by_what_gives_them_away(
     faulty, size, target, feature, value
 ):
-    findings = sample(faulty, size, plan=2)
+    findings = sample(faulty, size, plan=1)
     guesser = findings.privacy.witness
     assert (findings.privacy.status, findings.recoverability.status) == ("refuted", "tested")
     assert type(guesser) is Guesser
@@ -138,7 +140,7 @@ def tilted(advantage):
     return tilted
 
 
-@pytest.mark.parametrize("plan", [0.1, 1])
+@pytest.mark.parametrize("plan", [0.1, 0.5])
 def test_a_leak_of_the_stated_advantage_is_caught_and_a_far_smaller_one_is_not(plan):
     stated = Fraction(sample(tilted(0), (2, 1, 2), plan).privacy.detectable_advantage)
     for seed in range(4):

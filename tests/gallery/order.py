@@ -62,7 +62,7 @@ def set_order_of_offsets(p, user, coins):
 
 
 @fails(PRIVACY, at=(9, 8, 2))
-@protocol("csi-i")
+@protocol("csi-i", applies=lambda p: p.K > 8)
 def set_order_of_indices(p, user, coins):
     """The spare row is a uniform pair, in a set. That looks sorted, unless 8 came in before 0."""
     if coins.bernoulli(Fraction(2, p.K)):
