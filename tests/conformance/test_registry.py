@@ -117,6 +117,16 @@ def test_a_module_in_the_working_directory(write):
         resolve("needy_module:anything")
 
 
+def test_files_in_two_folders_each_get_their_own_helper(write, here):
+    for folder, chance in {"sound": "1, 3", "leaky": "1, 2"}.items():
+        (here / folder).mkdir()
+        write(f"CHANCE = Fraction({chance})", f"{folder}/odds.py")
+        source = PICK_ONE.replace("Fraction(1, p.K)", "odds.CHANCE")
+        write("import odds\n" + source, f"{folder}/mine.PY")
+    report = check("sound/mine.PY", "leaky/mine.PY", K=3, q=2)
+    assert [result.status for result in report.results] == ["proved", "refuted"]
+
+
 def test_in_the_library_a_broken_protocol_raises():
     with pytest.raises(ProtocolError, match=r"at K=2, M=1, q=2: .*out of range"):
         check(protocol("csi-i")(lambda p, user, coins: Query([[(p.K, 1)]])))

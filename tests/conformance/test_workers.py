@@ -42,8 +42,7 @@ def spawned():
 @pytest.fixture
 def loose(write):
     write(HELPER, "beside_the_protocol.py")
-    yield write(WITH_HELPER)
-    del sys.modules["beside_the_protocol"]
+    return write(WITH_HELPER)
 
 
 def test_results_do_not_depend_on_the_workers(loose):

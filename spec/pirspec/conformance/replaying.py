@@ -12,7 +12,7 @@ import attrs
 
 from pirspec.conformance.checking import check
 from pirspec.conformance.explanation import headline
-from pirspec.conformance.registry import Entry, Target, resolve, split_target
+from pirspec.conformance.registry import Entry, Target, is_file, resolve, split_target
 from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result
 from pirspec.conformance.summary import smallest_failures
@@ -74,7 +74,7 @@ def _find(result: Result, target: Target | None, folders: Sequence[Path]) -> Ent
 
 def _located(target: str, folders: Sequence[Path]) -> str:
     where, name = split_target(target)
-    if not where.endswith(".py"):
+    if not is_file(where):
         return target
     for spelling in (where, where.replace("\\", "/")):  # the second for a report from Windows
         for folder in folders:
@@ -146,7 +146,7 @@ def pinned_test(replayed: Sequence[Replayed], path: Path) -> str:
     results = []
     for item in replayed:
         where, name = split_target((item.after or item.before).target or "")
-        if where.endswith(".py"):
+        if is_file(where):
             where = Path(os.path.relpath(where, path.parent)).as_posix()
         results.append(attrs.evolve(item.before, target=f"{where}:{name}" if name else where))
     text = Report(tuple(smallest_failures(Report(tuple(results))))).to_json()
