@@ -31,12 +31,19 @@ def install(name: str, *requirement: str) -> None:
     stamp.write_text(wanted)
 
 
+def with_pyenv() -> "dict[str, str]":
+    """The environment, with all of pyenv's Pythons findable and not only the selected one."""
+    versions = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    folders = [os.environ.get("PATH", ""), *map(str, sorted(versions.glob("3.*/bin")))]
+    return {**os.environ, "PATH": os.pathsep.join(folders)}
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("pirspec needs Python 3.11 or later. Run this script with one.")
     if arguments[:1] == ["test"]:
         install("tox", "tox>=4.32")
-        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT, env=with_pyenv())
     install("pirspec", "--editable", str(ROOT))
     with subprocess.Popen([PYTHON.with_name("pirspec"), *arguments]) as process:
         try:

@@ -41,3 +41,25 @@ def cli(here):
         return CliRunner().invoke(main, [*line.split(), *more], catch_exceptions=False)
 
     return run
+
+
+HEAVY = (
+    "conformance/test_machine.py::test_a_registered",
+    "engines/test_limits.py::test_a_protocol_that_fills",
+    "engines/test_limits.py::test_privacy_is_decided",
+    "engines/test_reach.py::test_large_sizes",
+    "engines/test_sampled.py::test_gross_faults",
+    "gallery/test_figures.py",
+    "gallery/test_gallery.py",
+    "cli/test_new.py::test_the_new_protocol",
+    "generated/test_agreement.py",
+    "test_docs.py",
+    "test_examples.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(HEAVY):
+            item.add_marker("heavy")

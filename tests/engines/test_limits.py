@@ -65,6 +65,6 @@ def test_privacy_is_decided_where_recovery_needs_too_many_databases():
         lambda p, user, coins: Query([[(i, 1)] for i in range(p.K)])
     )
     for scheme in (everything, inspecting):
-        small, large = check(scheme, K=[4, 19], M=1, q=2, timeout=10).results
+        small, large = check(scheme, K=[4, 19], M=1, q=2, timeout=4).results
         assert small.status == "proved"
         assert (large.privacy.status, large.recoverability.status) == ("proved", "tested")

@@ -2,6 +2,7 @@
 
 import linecache
 import os
+import re
 import sysconfig
 import traceback
 from collections.abc import Callable
@@ -35,20 +36,26 @@ def is_ours(filename: str) -> bool:
     return Path(filename).is_relative_to(_OURS)
 
 
-def _is_installed(filename: str) -> bool:
-    return not {"site-packages", "dist-packages"}.isdisjoint(Path(filename).parts)
+def _within_packages(filename: str) -> str:
+    """An installed file's path from the folder of installed packages, or else nothing."""
+    match = re.search(r".*[/\\](?:site|dist)-packages[/\\](.*)", filename)
+    return match[1] if match else ""
+
+
+def _package_of(filename: str) -> str:
+    return _within_packages(filename).partition(os.sep)[0]
 
 
 @cache
 def is_stdlib(filename: str) -> bool:
     within = Path(filename).is_relative_to(sysconfig.get_path("stdlib"))
-    return filename.startswith("<frozen ") or (within and not _is_installed(filename))
+    return filename.startswith("<frozen ") or (within and not _package_of(filename))
 
 
 @cache
 def is_library(filename: str) -> bool:
     """Whether code comes from Python itself or from an installed package."""
-    return is_stdlib(filename) or _is_installed(filename) or filename.startswith("<attrs ")
+    return is_stdlib(filename) or bool(_package_of(filename)) or filename.startswith("<attrs ")
 
 
 def defined_at(function: Callable[..., Any]) -> Site:
@@ -58,8 +65,10 @@ def defined_at(function: Callable[..., Any]) -> Site:
 
 def authors_site(stack: list[Site], home: Site) -> Site:
     """The innermost of the frames that the protocol's author wrote."""
+    package = _package_of(home[0])
     for filename, line in reversed(stack):
-        if filename == home[0] or not (is_ours(filename) or is_library(filename)):
+        foreign = is_library(filename) and not (package and _package_of(filename) == package)
+        if filename == home[0] or not (foreign or is_ours(filename)):
             return filename, line
     return home
 
@@ -77,8 +86,7 @@ def relative(filename: str) -> str:
 
 def place(site: Site) -> str:
     """``file:line``. An installed file goes by its path within the package."""
-    _, installed, inside = site[0].rpartition(f"site-packages{os.sep}")
-    return f"{inside if installed else relative(site[0])}:{site[1]}"
+    return f"{_within_packages(site[0]) or relative(site[0])}:{site[1]}"
 
 
 def source_line(site: Site) -> str:

@@ -25,7 +25,7 @@ from pirspec.engines.laws import Law, Tally, capacity_for
 from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
 from pirspec.engines.symbolic import cosets, leaves
 from pirspec.engines.symbolic.coins import SymbolicCoins
-from pirspec.engines.symbolic.scalars import Unknowns, value
+from pirspec.engines.symbolic.scalars import Term, Unknowns, value
 from pirspec.engines.tree import Descent, Tree, draw_limit
 from pirspec.engines.verdict import Engine
 from pirspec.model.decoding import decoder_weights, gives_demand, solve
@@ -106,10 +106,9 @@ class SymbolicCoefficients(Surveyor):
                 first = leaf.queries[0]
                 downloads.add((len(first.rows), len(trace_steps(field, first))), a, b)
                 self.seen += 1
-                if sampled := self.seen < 16 or not self.seen % 61:
-                    self._cross_check(leaf)
+                real = self._cross_check(leaf) if self.seen < 16 or not self.seen % 61 else None
                 if self.recover and not survey.doubt:
-                    self._check_recovery(survey, leaf, confirm=sampled)
+                    self._check_recovery(survey, leaf, real)
         survey.law, sizes = tally.law(), downloads.law()
         survey.download = sum((sizes[size] * Fraction(*size) for size in sizes.counts), Fraction(0))
         survey.scalar_linear = all(parts == 1 for _, parts in sizes.counts)
@@ -119,18 +118,20 @@ class SymbolicCoefficients(Surveyor):
         C = {i: value(c) for i, c in leaf.users[0].C.items()}
         return runs.users_of(self.case, [u.W for u in leaf.users], C), leaf.coins._outcomes()
 
-    def _cross_check(self, leaf: _Leaf) -> None:
+    def _cross_check(self, leaf: _Leaf) -> tuple[User, Query]:
         with leaves.at_random(self.unknowns, self.seen) as random:
             queries = [leaves.concrete(query, int, self.unknowns) for query in leaf.queries]
-            leaves.cross_check(self.job, self._instance(leaf, random), queries)
+            recipe = self._instance(leaf, random)
+        leaves.cross_check(self.job, recipe, queries)
+        return recipe[0][0], queries[0]
 
-    def _check_recovery(self, survey: Survey, leaf: _Leaf, *, confirm: bool) -> None:
+    def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Query] | None) -> None:
         p, decode, user = self.case.p, self.case.protocol.decode, leaf.users[0]
         query = leaves.as_received(leaf.queries[0], self.unknowns)
 
         def recovers() -> bool:
             if decode is None:
-                return solve(p.field, user.W, user.C.items(), query, track=False) is not None
+                return solve(p.field, user.W, *_rescaled(user, query), track=False) is not None
             if objection := self.job.audit.decoder_objection:
                 raise HandDown(objection.reason, objection.site)
             weights = decoder_weights(decode, p, user, query)
@@ -140,9 +141,8 @@ class SymbolicCoefficients(Surveyor):
             instance = partial(self._instance, leaf)
             survey.failure = leaves.failure(self.job, self.unknowns, recovers, instance)
             self.recover = survey.failure is None
-            if self.recover and confirm:
-                with leaves.at_random(self.unknowns, self.seen) as random:
-                    leaves.confirm_recovery(self.job, instance(random))
+            if self.recover and real:
+                leaves.confirm_recovery(self.job, *real)
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)
 
@@ -168,3 +168,22 @@ class SymbolicCoefficients(Surveyor):
 
     def disjoint(self, keys: Iterable[Any]) -> bool:
         return cosets.disjoint(keys)
+
+
+def _rescaled(user: User, query: Query) -> tuple[Iterable[tuple[int, Any]], Query]:
+    """C and the query, less the unknowns that all of a message's coefficients share.
+
+    Scaling a message other than X_W by a nonzero constant does not change what can be solved for,
+    and elimination on plain elements is several times faster.
+    """
+    shared: dict[int, Any] = {user.W: None}
+    rows: list[Any] = [user.C.items(), *query.rows]
+    for row in rows:
+        for i, c in row:
+            if type(c) is Term:
+                if shared.setdefault(i, c._powers) != c._powers:
+                    shared[i] = None
+            elif c:
+                shared[i] = None
+    side, *rows = ([(i, c._scale if c and shared[i] else c) for i, c in row] for row in rows)
+    return side, Query(rows, query.subfield)

@@ -124,7 +124,7 @@ class _Indices:
                 raise HandDown(TOO_MANY)
             self.seen += 1
             self.job.budget.progress(min(1.0, self.seen / self.expected))
-            self.runs.cross_check(leaf, self.seen)
+            real = self.runs.cross_check(leaf, self.seen)
             if not (self.failure or self.doubt):
                 recovers = partial(self.runs.recovers, leaf)
                 instance = partial(self.runs.instance, leaf)
@@ -132,8 +132,7 @@ class _Indices:
                     unknowns = self.runs.world.unknowns
                     self.failure = leaves.failure(self.job, unknowns, recovers, instance)
                     if not self.failure and self.case.protocol.decode:
-                        with leaves.at_random(unknowns, self.seen) as random:
-                            leaves.confirm_recovery(self.job, instance(random))
+                        leaves.confirm_recovery(self.job, *real)
                 except HandDown as doubt:
                     self.doubt = doubt
         return tally.law()

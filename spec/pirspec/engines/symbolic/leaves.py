@@ -19,6 +19,7 @@ from pirspec.engines.tree import Descent, Tree, draw_limit
 from pirspec.engines.witness import FailedRecovery
 from pirspec.model.blame import MISTAKES, defined_at, raised_at
 from pirspec.model.query import Query, trace_steps
+from pirspec.model.user import User
 
 
 @contextlib.contextmanager
@@ -125,12 +126,10 @@ def cross_check(job: Job, recipe: runs.Recipe, queries: Sequence[Query]) -> None
         raise HandDown("the code behaves differently on stand-ins")
 
 
-def confirm_recovery(job: Job, recipe: runs.Recipe) -> None:
-    """The same defence for a decoder that recovered on stand-ins."""
-    recovery = Recovery(job.case, job.audit, job.budget)
-    for query in (runs.replay(job.case, recipe) or [])[:1]:
-        if not recovery.by_algebra(recipe[0][0], query):
-            raise HandDown("the decoder behaves differently on stand-ins")
+def confirm_recovery(job: Job, user: User, query: Query) -> None:
+    """The same defence for recovery that held on stand-ins."""
+    if not Recovery(job.case, job.audit, job.budget).by_algebra(user, query):
+        raise HandDown("the decoder behaves differently on stand-ins")
 
 
 def failure(

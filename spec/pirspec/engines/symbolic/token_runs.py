@@ -81,11 +81,13 @@ class TokenRuns:
             self.protocol.function(self.p, user, SteeredCoins(self.p.field, outcomes))
         return [user], outcomes
 
-    def cross_check(self, leaf: Leaf, seed: int) -> None:
+    def cross_check(self, leaf: Leaf, seed: int) -> tuple[User, Query]:
+        """Returns the real user and query that were compared."""
         with leaves.at_random(self.world.unknowns, seed) as random:
             recipe = self.instance(leaf, random)
             query = leaves.concrete(leaf.query, self.world.label, self.world.unknowns)
         leaves.cross_check(self.job, recipe, [query])
+        return recipe[0][0], query
 
     def recovers(self, leaf: Leaf) -> bool:
         """Whether X_W comes out when each token's message is a symbol of its own.

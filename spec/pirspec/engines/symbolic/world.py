@@ -84,6 +84,9 @@ class World:
         if type(index) is not Token:
             return int(index)
         family = index._family
+        if len(family.items) == 1:
+            (item,) = family.items
+            return self.labels[item]
         if family not in self._sorted:
             self._sorted[family] = sorted(self.labels[item] for item in family.items)
         return self._sorted[family][index._rank]
