@@ -44,17 +44,25 @@ def cli(here):
 
 
 HEAVY = (
+    "cli/test_check.py::test_a_size_out_of_reach",
+    "cli/test_check.py::test_with_no_arguments",
+    "cli/test_new.py::test_the_new_protocol",
     "conformance/test_machine.py::test_a_registered",
     "engines/test_limits.py::test_a_protocol_that_fills",
     "engines/test_limits.py::test_privacy_is_decided",
     "engines/test_reach.py::test_large_sizes",
+    "engines/test_sampled.py::test_a_sound",
+    "engines/test_sampled.py::test_false_alarms",
     "engines/test_sampled.py::test_gross_faults",
     "gallery/test_figures.py",
     "gallery/test_gallery.py",
-    "cli/test_new.py::test_the_new_protocol",
     "generated/test_agreement.py",
+    "impl/test_protocols.py::test_the_papers",
+    "search/test_emit.py::test_emitted_protocols_meet",
+    "search/test_published.py",
     "test_docs.py",
     "test_examples.py",
+    "theory/test_privacy.py::test_both_forms_agree",
 )
 
 
