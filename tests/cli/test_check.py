@@ -145,6 +145,21 @@ def test_the_sweep_says_what_it_left_out(cli, write):
     assert [r["size"] for r in json.loads(outcome.stdout)["skipped"]] == ["K=6, M=2, q=257"]
 
 
+def test_a_named_field_is_never_left_out_altogether(cli, write):
+    outcome = cli(f"check {write(PICK_ONE)} -q 2,65537 --method exhaustive --json")
+    assert outcome.exit_code == 3
+    assert [size for size in sizes(outcome) if size[2] != 2] == [(2, 2, 65537)]
+
+
+def test_only_its_size_gets_a_check_left_out(cli, write):
+    write(PICK_ONE.replace("    index =", "    if p.K == 4: hash(user.C[other])\n    index ="))
+    statuses = {
+        r["K"]: r["privacy"]["status"]
+        for r in results(cli("check mine.py -q 5 --method symbolic --json"))
+    }
+    assert statuses == {2: "proved", 3: "proved", 4: "unknown", 5: "proved", 6: "proved"}
+
+
 def test_a_setting_alone_selects_protocols(cli):
     outcome = cli("check --setting PIR-CSI-II -K 5 -M 3 -q 3 --json")
     assert {r["protocol"] for r in results(outcome)} >= {"rsc", "rsc-case-3"}

@@ -89,6 +89,15 @@ def test_a_report_from_a_windows_shell_reads_the_same(cli, encoding):
     assert "The same witness" in cli("replay report.json").stdout
 
 
+def test_another_protocol_is_no_mend(cli, write):
+    write(FAIR_COIN + FAIR_COIN.replace("pick_one", "second"))
+    cli(CHECK)
+    write(PICK_ONE + FAIR_COIN.replace("pick_one", "second"))
+    assert "has no protocol 'second'" in cli("replay report.json mine.py:pick_one").stderr
+    cli(CHECK)
+    assert "puts W elsewhere" in cli("replay report.json mpc").stderr
+
+
 def test_nothing_to_replay(cli):
     cli("check mpc -K 3 --output report.json")
     assert "refutes nothing" in cli("replay report.json").stderr

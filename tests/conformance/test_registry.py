@@ -117,13 +117,16 @@ def test_a_module_in_the_working_directory(write):
         resolve("needy_module:anything")
 
 
-def test_files_in_two_folders_each_get_their_own_helper(write, here):
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize("where", ["@protocol", "    index ="])
+def test_files_in_two_folders_each_get_their_own_helper(write, here, where, jobs):
     for folder, chance in {"sound": "1, 3", "leaky": "1, 2"}.items():
         (here / folder).mkdir()
         write(f"CHANCE = Fraction({chance})", f"{folder}/odds.py")
         source = PICK_ONE.replace("Fraction(1, p.K)", "odds.CHANCE")
-        write("import odds\n" + source, f"{folder}/mine.PY")
-    report = check("sound/mine.PY", "leaky/mine.PY", K=3, q=2)
+        indent = where.removesuffix(where.lstrip())
+        write(source.replace(where, f"{indent}import odds\n{where}"), f"{folder}/mine.PY")
+    report = check("sound/mine.PY", "leaky/mine.PY", K=3, q=2, method="exhaustive", jobs=jobs)
     assert [result.status for result in report.results] == ["proved", "refuted"]
 
 

@@ -33,6 +33,15 @@ KEEPERS = {
         "import functools\n@functools.cache\ndef memo(): return {}",
         "first = memo().setdefault(0, VALUE)",
     ),
+    "namespace": (
+        "import types; memo = types.SimpleNamespace(table={})",
+        "first = memo.table.setdefault(0, VALUE)",
+    ),
+    "deque": (
+        "import collections; memo = collections.deque()",
+        "memo or memo.append(VALUE); first = memo[0]",
+    ),
+    "array": ("import numpy; memo = numpy.full(1, -1)", "memo[memo < 0] = VALUE; first = memo[0]"),
     "closure": (
         "def make():\n    x = None\n    def keep(v):\n        nonlocal x\n"
         "        x = v if x is None else x\n        return x\n    return keep\nmemo = make()",
@@ -76,7 +85,7 @@ def test_a_memo_that_only_a_rare_branch_fills_is_caught(load):
     [
         ("n = 0", "global n\n    n += 1", "n"),
         ("n = [0]", "n[0] += 1", "n[0]"),
-        ("n = []", "n.append(user.W)", "len(n)"),
+        ("n = []", "n.append(\n        user.W)", "len(n)"),
         ("n = []; both = (n, n)", "n.append(user.W)", "len(both[0])"),
     ],
 )
@@ -86,6 +95,63 @@ def test_counting_calls_is_harmless_until_the_count_is_read(load, top, count, ca
     (result,) = check(late, K=3, M=1, q=2, method="exhaustive").results
     assert result.privacy.status == result.recoverability.status == "unknown"
     assert "changes with every call" in result.notes[0].reason
+
+
+@pytest.mark.parametrize(
+    ("top", "step"),
+    [
+        ("import numpy; last = {}", "last['G'] = [numpy.eye(2)][0]; first = 0"),
+        (
+            "import dataclasses, functools\n@dataclasses.dataclass(frozen=True)\nclass Config:\n"
+            "    @functools.cached_property\n    def zero(self): return 0\nconfig = Config()",
+            "first = config.zero",
+        ),
+    ],
+    ids=["scratch", "frozen"],
+)
+def test_state_that_is_awkward_to_compare_or_put_back(load, top, step):
+    assert check(load(top, step), K=3, M=1, q=2).proved
+
+
+@pytest.mark.parametrize(
+    ("top", "keep", "kept"),
+    [("", "self.W = user.W", "self.W"), ("W = 0", "global W; W = user.W", "W")],
+)
+def test_the_server_may_not_read_what_the_user_left_behind(write, top, keep, kept):
+    source = f"""
+    {top}
+    class Scheme:
+        def query(self, p, user, coins):
+            {keep}
+        def answer(self, p, query, X):
+            return [X[{kept}]]
+
+    scheme = Scheme()
+    mine = protocol("pcsi-i", answer=scheme.answer)(scheme.query)
+    """
+    with pytest.raises(ProtocolError, match="between its steps"):
+        check(write(source), K=3, M=1, q=2)
+
+
+DECODER_WITH_MEMO = """
+memo = {{}}
+
+def decode(p, user, query, answer, Y):
+    c = dict(query.rows[0])[user.W]
+    return {decoded}
+
+@protocol("csi-i", decode=decode)
+def mine(p, user, coins):
+    return Query([coins.shuffled([(user.W, coins.nonzero()), *user.C.items()])])
+"""
+
+
+def test_a_decoders_memo_never_holds_a_stand_in(write):
+    inverses = "(answer[0] - Y) * memo.setdefault(int(c), 1 / c)"
+    assert check(write(DECODER_WITH_MEMO.format(decoded=inverses)), K=2, M=1, q=5).proved
+    forgetful = "memo.setdefault((user, query), (answer[0] - Y) / c)"
+    with pytest.raises(ProtocolError, match="keep no state"):
+        check(write(DECODER_WITH_MEMO.format(decoded=forgetful)), K=2, M=1, q=5)
 
 
 def test_a_decoder_may_not_lean_on_the_last_query(write):

@@ -43,7 +43,7 @@ def test_no_engine_contradicts_the_definitions(exhibit):
         findings = found(engine, exhibit)
         verdicts = findings.privacy, findings.recoverability
         assert_agrees(exhibit.protocol, exhibit.p, *verdicts, findings.download)
-        assert not findings.cut_short
+        assert not any("ran out" in note.reason for note in findings.notes)
         assert all(verdict.engine == engine for verdict in verdicts if verdict)
         assert all(verdicts) or findings.notes, f"{engine} handed down without a reason"
 

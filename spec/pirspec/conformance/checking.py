@@ -24,6 +24,7 @@ from pirspec.engines.verdict import Findings, Note, Status
 from pirspec.engines.watchdog import watched
 from pirspec.engines.workers import Lost, Workers, pack, unpacked
 from pirspec.errors import InputError, ProtocolError
+from pirspec.model.protocol import Protocol
 from pirspec.model.setting import Model, Setting
 
 if TYPE_CHECKING:
@@ -66,6 +67,16 @@ def check(
     return Checker(options, executor).run(targets, Request.of(K, M, q))
 
 
+def require_model(protocol: Protocol, setting: Setting) -> None:
+    own = protocol.setting
+    if own.model not in (setting.model, Model.ANY):
+        fitting = " or ".join(s for s in Setting if s.model is own.model)
+        raise InputError(
+            f"{protocol.name} is written for {own}, and {setting} puts W elsewhere. "
+            f"Judge it under {fitting}."
+        )
+
+
 @attrs.frozen
 class _Task:
     entry: Entry
@@ -100,7 +111,7 @@ class Checker:
             if not any(plans) and not self.errors:
                 reasons = list(dict.fromkeys(f"{r.protocol}: {r.message}." for r in self.skipped))
                 raise InputError("\n".join(["nothing to check at these sizes.", *reasons[:9]]))
-            self._decide_all([tasks for tasks in plans if tasks])
+            self._decide_all([tasks for tasks in plans if tasks], request)
         except KeyboardInterrupt:
             raise Interrupted(self._report(interrupted=True)) from None
         finally:
@@ -125,13 +136,7 @@ class Checker:
             return [entry for entry in entries if setting in (None, entry.protocol.setting)]
         found = {id(e.protocol): e for target in targets for e in resolve(target)}
         for entry in found.values():
-            own = entry.protocol.setting
-            if setting and own.model not in (setting.model, Model.ANY):
-                fitting = " or ".join(s for s in Setting if s.model is own.model)
-                raise InputError(
-                    f"{entry.protocol.name} is written for {own}, and {setting} puts W elsewhere. "
-                    f"Judge it under {fitting}."
-                )
+            require_model(entry.protocol, setting or entry.protocol.setting)
         return list(found.values())
 
     def _plan(self, entry: Entry, request: Request) -> list[_Task]:
@@ -145,6 +150,7 @@ class Checker:
 
     def _sizes(self, entry: Entry, request: Request) -> tuple[list[Size], list[Remark]]:
         protocol = entry.protocol
+        entry.activate()
         with watched(Budget.unlimited(), reach(protocol.applies, protocol.refuses).files, 0):
             return plan(protocol, self.options.setting or protocol.setting, request)
 
@@ -161,16 +167,26 @@ class Checker:
             raise ProtocolError(f"{entry.protocol.name}{at}: {error}") from None
         self.errors.append(Remark(entry.protocol.name, size, str(error)))
 
-    def _decide_all(self, plans: list[list[_Task]]) -> None:
+    def _decide_all(self, plans: list[list[_Task]], request: Request) -> None:
         self._total, self._done = sum(map(len, plans)), 0
         for tasks in plans:
             entry, first = tasks[0].entry, len(self.results)
-            if self._decide(tasks) and len(self.results) == first:
-                # No size was quick, so the smallest gets the whole timeout.
-                self.skipped.pop(-len(tasks))
-                self._decide([attrs.evolve(tasks[0], optional=False)])
+            entry.activate()
+            if self._decide(tasks):
+                self._decide_named(tasks, request, first)
             if self.results[first:]:
                 self._look_smaller(entry, self.results[first:])
+
+    def _decide_named(self, tasks: list[_Task], request: Request, first: int) -> None:
+        """The sweep may leave sizes out, but not all, nor all with an M or q that was named."""
+        for task in tasks:
+            p, done = task.case.p, self.results[first:]
+            lacks_M = request.M and all(result.M != p.M for result in done)
+            lacks_q = request.q and all(result.q != p.q for result in done)
+            if lacks_M or lacks_q or not done:
+                self.skipped.remove(_left_out(task))
+                if not self._decide([attrs.evolve(task, optional=False)]):
+                    return
 
     def _decide(self, tasks: list[_Task]) -> bool:
         """Record a result for each of one protocol's sizes. False if the protocol is broken."""
@@ -184,9 +200,8 @@ class Checker:
                     return False
                 self._done += 1
                 self._show(task, 0)
-                if task.optional and result.status is Status.UNKNOWN and not findings.cut_short:
-                    message = "too large for the quick sweep. Name -K, -M and -q to check it"
-                    self.skipped.append(Remark(result.protocol, result.size, message))
+                if task.optional and result.status is Status.UNKNOWN and findings.too_large:
+                    self.skipped.append(_left_out(task))
                 else:
                     self.results.append(result)
         return True
@@ -206,11 +221,7 @@ class Checker:
         jobs = ((packed, task.case.question, task.optional, options) for task in tasks)
         for findings in workers.map(_decide_packed, jobs, None):
             lost = isinstance(findings, Lost)
-            yield (
-                Findings(notes=[Note("workers", findings.reason)], cut_short=True)
-                if lost
-                else findings
-            )
+            yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
 
     def _show(self, task: _Task, fraction: float) -> None:
         label = f"{task.case.protocol.name} at {task.case.p}"
@@ -234,6 +245,11 @@ class Checker:
                 if result.status is Status.REFUTED:
                     (self.smaller if refuted else self.results).append(result)
                     return
+
+
+def _left_out(task: _Task) -> Remark:
+    message = "too large for the quick sweep. Name -K, -M and -q to check it"
+    return Remark(task.case.protocol.name, str(task.case.p), message)
 
 
 def _decide(

@@ -17,14 +17,16 @@ from types import ModuleType
 from typing import Any
 
 from pirspec.engines.budget import Budget
+from pirspec.engines.reach import reach
 from pirspec.engines.watchdog import watched
 from pirspec.errors import InputError
 from pirspec.model.blame import MISTAKES, explain, fault, is_ours, is_stdlib
+from pirspec.model.protocol import Protocol
 
 _folders: list[str] = []
 """Those that were put on the path for loose files."""
-_helpers: set[str] = set()
-"""The modules that loose files imported from them."""
+_helpers: dict[str, dict[str, ModuleType]] = {}
+"""For each loose file, the modules that it imports from its own folder."""
 
 
 class _AnyFile:
@@ -82,25 +84,35 @@ def load_file(path: Path) -> ModuleType:
     module = ModuleType(f"pirspec_file_{hashlib.sha256(os.fsencode(filename)).hexdigest()[:12]}")
     module.__file__ = filename
     sys.modules[module.__name__] = module
-    _make_importable(Path(filename).parent)
     text = _decode(source, path)
     linecache.cache[filename] = (len(text), None, io.StringIO(text).readlines(), filename)
     # Its helpers are read afresh too. They may have changed, or belong to another folder.
-    while _helpers:
-        sys.modules.pop(_helpers.pop(), None)
-    importlib.invalidate_caches()
+    activate(filename, afresh=True)
     known = set(sys.modules)
 
     def run() -> None:
         exec(compile(text, filename, "exec", dont_inherit=True), vars(module))
+        reach(*(x for x in vars(module).values() if type(x) is Protocol))  # imports in functions
 
     try:
         guarded_import(run, filename)
     finally:
-        for name in sys.modules.keys() - known:
-            if _comes_from(Path(filename).parent, name):
-                _helpers.add(name)
+        new = (
+            name for name in sys.modules.keys() - known if _comes_from(Path(filename).parent, name)
+        )
+        _helpers[filename] = {name: sys.modules[name] for name in new}
     return module
+
+
+def activate(filename: str, *, afresh: bool = False) -> None:
+    """Make imports find this loose file's helpers, and no other file's."""
+    for helpers in _helpers.values():
+        for name, module in helpers.items():
+            if sys.modules.get(name) is module:
+                del sys.modules[name]
+    sys.modules.update({} if afresh else _helpers.get(filename, {}))
+    _make_importable(Path(filename).parent)
+    importlib.invalidate_caches()
 
 
 def _comes_from(folder: Path, name: str) -> bool:

@@ -14,6 +14,7 @@ from typing import Any
 
 import attrs
 
+from pirspec.conformance import loading
 from pirspec.conformance.loading import guarded_import, load_file, load_module
 from pirspec.errors import InputError, PirspecError
 from pirspec.model.blame import relative
@@ -29,6 +30,13 @@ class Entry:
 
     protocol: Protocol
     target: str | None
+    file: str | None = None
+    """The loose file that it was loaded from."""
+
+    def activate(self) -> None:
+        """Call before running the protocol, if other files may have been loaded since."""
+        if self.file is not None:
+            loading.activate(self.file)
 
 
 def registered() -> tuple[list[Entry], list[str]]:
@@ -127,7 +135,8 @@ def _select(module: ModuleType, where: str, name: str) -> list[Entry]:
             f'{where} defines no protocol. Put @protocol("csi-i"), or another setting, above a '
             "function of (p, user, coins)."
         )
-    unique = {id(value): Entry(value, f"{where}:{key}") for key, value in found.items()}
+    file = module.__file__ if is_file(where) else None
+    unique = {id(value): Entry(value, f"{where}:{key}", file) for key, value in found.items()}
     return list(unique.values())
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 import attrs
 
-from pirspec.conformance.checking import check
+from pirspec.conformance.checking import check, require_model
 from pirspec.conformance.explanation import headline
 from pirspec.conformance.registry import Entry, Target, is_file, resolve, split_target
 from pirspec.conformance.report import Report
@@ -54,21 +54,23 @@ def replay(
         folders.append(Path(report).parent)
         report = Report.load(report)
     loaded: dict[object, Entry] = {}
+    several = len({result.protocol for result in report.failures}) > 1
     replayed = []
     for result in report.failures:
         key = result.protocol, result.target
-        loaded[key] = loaded.get(key) or _find(result, target, folders)
+        loaded[key] = loaded.get(key) or _find(result, target, folders, several)
         replayed.append(_again(result, loaded[key], timeout))
     return replayed
 
 
-def _find(result: Result, target: Target | None, folders: Sequence[Path]) -> Entry:
+def _find(result: Result, target: Target | None, folders: Sequence[Path], several: bool) -> Entry:
+    """A renamed protocol is accepted only where there is no doubt which is meant."""
     if target is None and result.target is None:
         raise InputError(f"the report does not say where {result.protocol} is. Name its target.")
     entries = resolve(target or _located(str(result.target), folders))
     named = [entry for entry in entries if entry.protocol.name == result.protocol]
-    if len(entries) > 1 and not named:
-        raise InputError(f"{target} has no protocol {result.protocol!r}. Write file.py:name.")
+    if not named and (len(entries) > 1 or (several and target is not None)):
+        raise InputError(f"{target} has no protocol {result.protocol!r}. Name one that has.")
     return (named or entries)[0]
 
 
@@ -84,6 +86,8 @@ def _located(target: str, folders: Sequence[Path]) -> str:
 
 
 def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
+    require_model(entry.protocol, before.setting)
+    entry.activate()
     if reason := entry.protocol.refusal(Params(before.K, before.M, before.q)):
         return Replayed(before, "fixed", f"It no longer claims this size: {reason}.", None)
     sampled = any(

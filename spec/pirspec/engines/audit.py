@@ -20,10 +20,10 @@ from pirspec.engines.state import State
 from pirspec.engines.tree import Descent, draw_limit
 from pirspec.engines.vetting import objection
 from pirspec.errors import ProtocolError
-from pirspec.model.blame import Site, fault
+from pirspec.model.blame import MISTAKES, Site, fault
 from pirspec.model.coins import Coins
-from pirspec.model.protocol import Protocol, make_query
-from pirspec.model.user import draw_user
+from pirspec.model.protocol import Protocol, answer_symbols, as_received, make_query
+from pirspec.model.user import User, draw_user, side_symbol
 
 _RANDOMNESS = {
     "secrets": "secrets",
@@ -75,8 +75,17 @@ class Audit:
         return objection(reach(self.protocol.function))
 
     @cached_property
+    def later_steps(self) -> Reach:
+        return reach(self.protocol.decode, self.protocol.answer)
+
+    @cached_property
     def decoder_objection(self) -> HandDown | None:
-        return objection(reach(self.protocol.decode))
+        return objection(self.later_steps)
+
+    @property
+    def later_steps_see_state(self) -> bool:
+        """Whether the answer function or the decoder can reach something that has changed."""
+        return self.state.changed_within(self.later_steps)
 
     @cached_property
     def may_keep_state(self) -> bool:
@@ -131,6 +140,16 @@ class Probe:
     """The size of the largest query."""
 
 
+def finish_once(case: Case, user: User, query: Any) -> None:
+    """Answer and decode on real values, to see what that changes. The engines judge the result."""
+    protocol, p = case.protocol, case.p
+    with contextlib.suppress(*MISTAKES):
+        answer = answer_symbols(protocol, p, query, [p.field.one] * p.K)
+        if protocol.decode is not None:
+            Y = side_symbol(p, user, [p.field.one] * p.K)
+            protocol.decode(p, user, as_received(protocol, p, query), answer, Y)
+
+
 def probe(case: Case, audit: Audit, budget: Budget, *, finite: bool) -> Probe:
     """Run the protocol a few times, twice each. ``finite`` also looks for an endless tree."""
     audit.require_only_coins()
@@ -157,5 +176,8 @@ def probe(case: Case, audit: Audit, budget: Budget, *, finite: bool) -> Probe:
         state.clear_caches()
         with state.as_found():
             runs.require_same(case, recipe, [query])
+    if audit.later_steps.changeable:
+        finish_once(case, user, query)
+        state.look()
     budget.check()
     return Probe(-(-leaves // len(samples)), terms)

@@ -24,6 +24,10 @@ class HandDown(BaseException):
         self.site = site
 
 
+class TooLarge(HandDown):
+    """The only obstacle is the amount of work."""
+
+
 class OutOfTime(BaseException):
     """The deadline has passed, or the memory is used up."""
 

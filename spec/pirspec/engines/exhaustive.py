@@ -13,6 +13,7 @@ from itertools import product
 from typing import Any
 
 from pirspec.engines import runs
+from pirspec.engines.audit import finish_once
 from pirspec.engines.budget import HandDown
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
@@ -104,6 +105,8 @@ class Exhaustive(Surveyor):
                 if self.recover and not self.recovery.by_algebra(user, query):
                     self._look_closer(survey, ([user], tree.outcomes()), query)
         if state.look():  # the repeats did not put this back
+            state.reset()
+            self.recovery = Recovery(case, self.job.audit, self.job.budget)
             self.recover |= survey.failure is not None
             return self.survey(secret)
         state.clear_caches()
@@ -114,10 +117,15 @@ class Exhaustive(Surveyor):
                 raise runs.unrepeatable(case)
             runs.require_same(case, recipe, queries)
         if state.site:
-            survey.restless = state.restless(lambda: [runs.replay(case, r) for r, _ in kept])
+            survey.restless = state.restless(lambda: self._repeat(kept))
         survey.law = tally.law()
         self._measure(survey)
         return survey
+
+    def _repeat(self, kept: list[tuple[runs.Recipe, list[Any]]]) -> None:
+        for recipe, (query,) in kept:
+            runs.replay(self.case, recipe)
+            finish_once(self.case, recipe[0][0], query)
 
     def _look_closer(self, survey: Survey, recipe: runs.Recipe, query: Any) -> None:
         try:

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget, HandDown
+from pirspec.engines.budget import Budget, HandDown, TooLarge
 from pirspec.engines.case import Case
 from pirspec.engines.verdict import Engine, Findings, Note
 from pirspec.engines.watchdog import watched
@@ -34,6 +34,7 @@ class Job:
 
     def note(self, engine: Engine, why: HandDown) -> None:
         note = Note(engine.name, why.reason, place(why.site) if why.site else None)
+        self.findings.too_large = isinstance(why, TooLarge)
         if note not in self.findings.notes:
             self.findings.notes.append(note)
 
@@ -43,7 +44,6 @@ class Job:
         )
         if self.budget.out_of_memory:  # it is free again, for the next engine
             self.budget.cancelled = self.budget.out_of_memory = False
-        self.findings.cut_short = True
 
     def spread(self, function: Callable[[Job, Any], Any], shares: Iterable[Any]) -> Iterator[Any]:
         """``function(job, share)`` for each share, in order, on the workers if there are any."""

@@ -27,6 +27,8 @@ from pirspec.model.protocol import Protocol
 from pirspec.model.query import Query
 
 _INERT = (type(None), bool, int, float, str, bytes, range, Fraction, Element, Field, Params, Query)
+_HOLDERS = ("types", "argparse", "collections", "numpy")
+"""Their objects hold the author's data, as a namespace, a deque or an array does."""
 _CACHED = type(functools.cache(len))
 
 
@@ -59,12 +61,16 @@ class Reach:
     """Dotted names of all that is not the author's, with a line that uses each."""
     changeable: list[tuple[Any, Site]] = attrs.Factory(list)
     """Objects that outlive a call and could be changed by one."""
+    namespaces: list[tuple[Any, Site]] = attrs.Factory(list)
+    """The author's modules, classes and functions: changeable, if any code sets attributes."""
     loads: dict[str, list[tuple[Any, Site]]] = attrs.Factory(dict)
     """For each global or enclosing variable, its value and the line, wherever it is loaded."""
     assigned: dict[int, set[str]] = attrs.Factory(dict)
     """By the id of a cell or of a module's globals, the variables that are assigned to."""
     indirect: set[int] = attrs.Factory(set)
     """The ids of objects that are reached otherwise than by loading a variable."""
+    imports: dict[str, ModuleType] = attrs.Factory(dict)
+    """The author's modules that are imported inside functions."""
     caches: list[Any] = attrs.Factory(list)
     """Functions under functools.cache or lru_cache."""
     modules: set[str] = attrs.Factory(set)
@@ -110,7 +116,6 @@ class _Walk:
         self.pending: list[tuple[Any, Site]] = []
         self.seen: dict[int, Any] = {}
         self.attributes: set[str] = set()
-        self.namespaces: list[tuple[Any, Site]] = []  # changeable, if any code sets attributes
         self.sets_attributes = False
         self.loose: dict[str, Site] = {}  # modules held as values: any attribute may be taken
 
@@ -125,7 +130,7 @@ class _Walk:
                         tried.add((name, attribute))
                         self.take(name, attribute, site)
         if self.sets_attributes:
-            self.found.changeable += self.namespaces
+            self.found.changeable += self.found.namespaces
 
     def take(self, module: str, attribute: str, site: Site) -> None:
         """Allow for ``module.attribute``, importing nothing."""
@@ -172,6 +177,8 @@ class _Walk:
             inside = [value.__func__, value.__self__]
         elif type(value) in (staticmethod, classmethod):
             inside = [value.__func__]
+        elif type(value) is functools.cached_property:
+            inside = [value.func]
         elif type(value) is property:
             inside = [value.fget, value.fset]
         elif isinstance(value, ModuleType):
@@ -184,7 +191,7 @@ class _Walk:
         elif isinstance(value, type):
             if self.is_authors(value.__module__):
                 self.found.modules.add(value.__module__)
-                self.namespaces.append((value, site))
+                self.found.namespaces.append((value, site))
                 inside = [*value.__bases__, *_members(value)]
             else:
                 self.name(value, site)
@@ -198,7 +205,10 @@ class _Walk:
             self.found.changeable.append((value, site))
             inside = [type(value), *gc.get_referents(value)]
         else:
-            if isinstance(value, list | set | dict):  # such as a defaultdict
+            if (
+                isinstance(value, list | set | dict | bytearray)
+                or type(value).__module__ in _HOLDERS
+            ):
                 self.found.changeable.append((value, site))
                 inside = gc.get_referents(value)
             if callable(value) and hasattr(value, "__qualname__") and hasattr(value, "__module__"):
@@ -214,14 +224,14 @@ class _Walk:
         self.loose.setdefault(name, site)
         if name in sys.modules and self.is_authors(name):
             self.found.modules.add(name)
-            self.namespaces.append((sys.modules[name], site))
+            self.found.namespaces.append((sys.modules[name], site))
         else:
             self.found.library.setdefault(name, site)
 
     def function(self, function: FunctionType) -> None:
         home = defined_at(function)
         self.found.modules.add(function.__module__)
-        self.namespaces.append((function, home))
+        self.found.namespaces.append((function, home))
         defaults = [function.__defaults__, *(function.__kwdefaults__ or {}).values()]
         self.queue([*defaults, *vars(function).values()], home)
         cells = dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
@@ -251,7 +261,11 @@ class _Walk:
     ) -> None:
         """Do an import inside a function now, as its branch may be one that no trial run takes."""
         try:
-            self.pending.append((__import__(name, names, None, wanted, level), site))
+            module = __import__(name, names, None, wanted, level)
+            self.pending.append((module, site))
+            for found in filter(None, (module, sys.modules.get(name))):
+                if self.is_authors(found.__name__):
+                    self.found.imports[found.__name__] = found
         except MISTAKES:
             self.found.library.setdefault(f"an import of {name} that fails", site)
 
@@ -271,7 +285,7 @@ class _Walk:
                 break
             if self.is_authors(value.__name__):
                 self.found.modules.add(value.__name__)
-                self.namespaces.append((value, site))
+                self.found.namespaces.append((value, site))
             if instruction.argval not in vars(value):
                 self.found.library.setdefault(f"{value.__name__}.{instruction.argval}", site)
                 return

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
@@ -14,16 +15,18 @@ from pirspec.algebra.forms import NotLinear
 from pirspec.algebra.linear import Vector, accumulate, echelon
 from pirspec.engines import runs
 from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget, HandDown, roughly
+from pirspec.engines.budget import Budget, TooLarge, roughly
 from pirspec.engines.case import Case
 from pirspec.engines.witness import FailedRecovery
+from pirspec.errors import ProtocolError
 from pirspec.model.blame import MISTAKES, defined_at, explain
 from pirspec.model.decoding import decoder_weights, gives_demand, solve
-from pirspec.model.protocol import answer_symbols, as_received
+from pirspec.model.protocol import Decoder, answer_symbols, as_received
 from pirspec.model.query import Query
 from pirspec.model.user import User, side_symbol
 
 Database = tuple[Element, ...]
+T = TypeVar("T")
 MAX_DATABASES = 300_000
 
 
@@ -53,7 +56,10 @@ class Recovery:
 
     def __init__(self, case: Case, audit: Audit, budget: Budget) -> None:
         self.protocol, self.p, self.budget = case.protocol, case.p, budget
-        self.formal = case.protocol.answer is None and audit.decoder_objection is None
+        self.case, self.state, self.stateful = case, audit.state, audit.later_steps_see_state
+        # Code that keeps state could keep a Form.
+        vetted = audit.decoder_objection is None and not self.stateful
+        self.formal = case.protocol.answer is None and vetted
         self.databases: int = case.p.q**case.p.K
 
     def by_algebra(self, user: User, query: Any) -> bool | None:
@@ -95,7 +101,7 @@ class Recovery:
     def every_database(self) -> Iterator[Database]:
         if self.databases > MAX_DATABASES:
             part = self.protocol.answer or self.protocol.decode
-            raise HandDown(
+            raise TooLarge(
                 f"recovery needs {roughly(self.databases)} databases, as the answer or the "
                 "decoder is not plain field arithmetic",
                 defined_at(part) if part else None,
@@ -109,21 +115,38 @@ class Recovery:
         for X in databases:
             self.budget.check()
             Y = side_symbol(self.p, user, X)
-            twin = first_seen.setdefault((answer_symbols(self.protocol, self.p, query, X), Y), X)
+            answer = self._twice(answer_symbols, self.protocol, self.p, query, X)
+            twin = first_seen.setdefault((answer, Y), X)
             if twin[user.W] != X[user.W]:
                 return Miss(twin, X)
         if (decode := self.protocol.decode) is None:
             return None
         for (answer, Y), X in first_seen.items():
-            try:
-                sent = as_received(self.protocol, self.p, query)
-                decoded = self.p.field.coerce(decode(self.p, user, sent, answer, Y))
-            except MISTAKES as error:
-                return Miss(X, error=str(explain(error, defined_at(decode))))
+            decoded = self._twice(self._decoded, decode, user, query, answer, Y)
             self.budget.check()
+            if isinstance(decoded, str):
+                return Miss(X, error=decoded)
             if decoded != X[user.W]:
                 return Miss(X, decoded=int(decoded))
         return None
+
+    def _decoded(self, decode: Decoder, user: User, query: Any, *known: Any) -> Element | str:
+        """What the decoder returns, or why it raises."""
+        try:
+            sent = as_received(self.protocol, self.p, query)
+            return self.p.field.coerce(decode(self.p, user, sent, *known))
+        except MISTAKES as error:
+            return str(explain(error, defined_at(decode)))
+
+    def _twice(self, step: Callable[..., T], *arguments: Any) -> T:
+        """A step that can see state must do the same without it: it has only its arguments."""
+        result = step(*arguments)
+        if self.stateful:
+            with self.state.as_found(), contextlib.suppress(ProtocolError):
+                if step(*arguments) == result:
+                    return result
+            raise runs.unrepeatable(self.case)
+        return result
 
     def free_form_download(self, query: Any) -> Fraction:
         """The length of the protocol's own answer, averaged over all databases."""

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, roughly
+from pirspec.engines.budget import HandDown, TooLarge, roughly
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import Figures, Law, capacity_for
@@ -80,7 +80,7 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
     cores = job.workers.width if job.workers else 1
     if surveyor.recover and not job.budget.affords(count * (privacy_cost + recovery_cost) // cores):
         if findings.privacy is None and job.budget.affords(count * privacy_cost // cores):
-            job.note(kind.engine, HandDown("deciding recovery would take too long"))
+            job.note(kind.engine, TooLarge("deciding recovery would take too long"))
             surveyor.recover = False
         privacy_cost += recovery_cost * surveyor.recover
     secrets: Iterable[Secret] = case.secrets()
@@ -109,7 +109,7 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
         job.budget.progress(done / case.situations)
     if done != case.situations:
         assert not complete
-        raise HandDown(f"it would take {roughly(count)} runs")
+        raise TooLarge(f"it would take {roughly(count)} runs")
     if restless:
         raise HandDown("the code reads state that changes with every call", restless)
     comparison.conclude()

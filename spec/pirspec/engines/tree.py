@@ -10,8 +10,8 @@ from pirspec.errors import InputError
 from pirspec.model import draws
 
 UNREPEATABLE = (
-    "the same secret and coins gave a different run the second time. A protocol must keep no "
-    "state between calls, and take all its randomness from coins."
+    "the same arguments and coins gave a different result the second time. A protocol must keep "
+    "no state between calls or between its steps, and take all its randomness from coins."
 )
 ENDLESS = (
     "the tree of coins has no end: some outcomes make this draw repeat for ever, as in a retry "

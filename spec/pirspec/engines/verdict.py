@@ -57,8 +57,8 @@ class Findings:
     download: Fraction | None = None
     scalar_linear: bool | None = None
     notes: list[Note] = attrs.Factory(list)
-    cut_short: bool = False
-    """Whether work that was planned had to be given up."""
+    too_large: bool = False
+    """Whether the last engine handed down only because of the amount of work."""
 
 
 @attrs.frozen

@@ -14,7 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
-from types import CodeType
+from types import CodeType, ModuleType
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -134,6 +134,7 @@ def pack(protocol: Protocol) -> bytes:
         for name in found.modules - cloudpickle.list_registry_pickle_by_value()
         if (module := sys.modules.get(name)) and not is_library(vars(module).get("__file__") or "")
     ]
+    imports = {name: module for name, module in found.imports.items() if module in loose}
     for module in loose:
         cloudpickle.register_pickle_by_value(module)
     stream = io.BytesIO()
@@ -146,7 +147,7 @@ def pack(protocol: Protocol) -> bytes:
 
     pickler.reducer_override = keeping_file_names
     try:
-        pickler.dump((protocol, sources, os.getcwd()))
+        pickler.dump((protocol, sources, os.getcwd(), imports))
         return stream.getvalue()
     except Exception as error:
         raise InputError(
@@ -160,21 +161,37 @@ def pack(protocol: Protocol) -> bytes:
 @contextlib.contextmanager
 def unpacked(packed: bytes) -> Iterator[Audit]:
     """In a worker: the protocol, for the length of one task."""
-    audit, folder = _load(packed)
+    audit, folder, imports = _load(packed)
     token = FOLDER.set(folder)
     try:
-        # Its state is put back between runs, which another thread must not see.
-        with _ALONE if audit.whole.changeable else contextlib.nullcontext():
-            yield audit
+        if imports:
+            with _ALONE, _importable(imports):
+                yield audit
+        else:
+            # Its state is put back between runs, which another thread must not see.
+            with _ALONE if audit.whole.changeable else contextlib.nullcontext():
+                yield audit
     finally:
         FOLDER.reset(token)
 
 
+@contextlib.contextmanager
+def _importable(modules: dict[str, ModuleType]) -> Iterator[None]:
+    shadowed = {name: sys.modules[name] for name in modules if name in sys.modules}
+    sys.modules.update(modules)
+    try:
+        yield
+    finally:
+        for name in modules:
+            sys.modules.pop(name, None)
+        sys.modules.update(shadowed)
+
+
 @lru_cache(maxsize=8)
-def _load(packed: bytes) -> tuple[Audit, str]:
+def _load(packed: bytes) -> tuple[Audit, str, dict[str, ModuleType]]:
     import pickle
 
-    protocol, sources, folder = pickle.loads(packed)
+    protocol, sources, folder, imports = pickle.loads(packed)
     for name, lines in sources.items():
         linecache.cache[name] = (0, None, lines, name)
-    return Audit(protocol), folder
+    return Audit(protocol), folder, imports

@@ -74,7 +74,6 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
         # under privacy, the sender is as likely to be the one left unserved as the rival is.
         certain = findings.recoverability.status == Status.PROVED
         if not certain and game.p_value(len(broken), 0) > level:
-            job.findings.cut_short = True
             raise HandDown(
                 f"a drawn query broke Lemma {broken[0].lemma}, so the protocol leaks or sometimes "
                 "fails to recover, but too rarely to tell which"

@@ -27,7 +27,7 @@ from typing import Any
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, roughly
+from pirspec.engines.budget import HandDown, TooLarge, roughly
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import TOO_MANY, Law, Tally, capacity_for
@@ -95,7 +95,7 @@ class _Indices:
                 self.runs.run(random.choice(ranks), descent.draw)
             self.expected += len(ranks) * sum(descent.leaves for descent in descents) // 4
         if not self.job.budget.affords(self.expected * (100 + 2 * self.job.terms + self.case.p.K)):
-            raise HandDown(f"it would take {roughly(self.expected)} runs")
+            raise TooLarge(f"it would take {roughly(self.expected)} runs")
 
     def explore(self) -> Shapes:
         found: Shapes = defaultdict(lambda: defaultdict(Fraction))

@@ -34,7 +34,9 @@ def on_stand_ins(job: Job) -> Iterator[None]:
         yield
     except (HandDown, *MISTAKES) as error:
         raise located(error, job.case.protocol.function) from None
-    job.audit.state.look()
+    finally:
+        if job.audit.state.look():  # it may hold stand-ins now
+            job.audit.state.reset()
     _require_no_state(job)
 
 
@@ -48,7 +50,7 @@ def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
     home = defined_at(function)[0], 0
     site = raised_at(error, home)
     if isinstance(error, HandDown):
-        return HandDown(error.reason, error.site or (site if site != home else None))
+        return type(error)(error.reason, error.site or (site if site != home else None))
     if isinstance(error, NotLinear):
         reason = "the decoder is not plain field arithmetic on the answer and Y"
     else:
