@@ -25,5 +25,9 @@ class DecodingError(PirspecError):
     """The answer and the side information do not determine the demand."""
 
 
+class Signal(BaseException):
+    """Base of what the engines raise through users' code. It never reaches a caller."""
+
+
 class ReuseWarning(UserWarning):
     """Side information is being used again, which no privacy guarantee covers."""

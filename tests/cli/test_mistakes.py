@@ -42,6 +42,7 @@ MISTAKES = {
     "integer": ("", "return Query([[(0, 2)]])", "p.field(2)"),
     "subfield": ("", "return Query([], subfield=2)", "no subfield of size 2"),
     "exception": ("", "user.C[user.W]", "raised KeyError"),
+    "base exception": ("", "raise BaseException('no')", "raised BaseException: no"),
     "exit": ("import sys", "sys.exit(0)", "remove the sys.exit"),
     "endless": ("", "while True: pass", "endless loop"),
     "sleeping": ("import time", "time.sleep(10**6)", "endless loop"),

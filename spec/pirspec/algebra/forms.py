@@ -6,12 +6,13 @@ from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element, Field
 from pirspec.algebra.linear import Vector, accumulate
+from pirspec.errors import Signal
 
 Symbol = tuple[int, int]
 """(source, k) stands for source ** (p ** k), where p is the characteristic."""
 
 
-class NotLinear(BaseException):
+class NotLinear(Signal):
     """Code did something to a :class:`Form` that is no additive map."""
 
 

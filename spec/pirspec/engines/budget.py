@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from math import inf
 
+from pirspec.errors import Signal
 from pirspec.model.blame import Site
 
 MAX_STORED_BYTES = 200_000_000
@@ -15,7 +16,7 @@ MAX_GROWTH_BYTES = 900_000_000
 """For everything, the protocol's own data included, where the system reports it."""
 
 
-class HandDown(BaseException):
+class HandDown(Signal):
     """This engine cannot decide the case soundly. It is no Exception, so protocols pass it on."""
 
     def __init__(self, reason: str, site: Site | None = None) -> None:
@@ -28,7 +29,7 @@ class TooLarge(HandDown):
     """The only obstacle is the amount of work."""
 
 
-class OutOfTime(BaseException):
+class OutOfTime(Signal):
     """The deadline has passed, or the memory is used up."""
 
 

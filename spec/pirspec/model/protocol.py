@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Element
-from pirspec.errors import InputError
+from pirspec.errors import InputError, Signal
 from pirspec.model import freeform
 from pirspec.model.blame import MISTAKES, defined_at, explain, fault, guarded
 from pirspec.model.coins import Coins
@@ -98,7 +98,9 @@ def make_query(protocol: Protocol, p: Params, user: User, coins: Coins) -> Any:
     """Step 1, by the user: the query, checked, exactly as the server will receive it."""
     try:
         query = protocol.function(p, user, coins)
-    except MISTAKES as error:
+    except (Signal, KeyboardInterrupt):
+        raise
+    except BaseException as error:
         raise explain(error, defined_at(protocol.function)) from None
     try:
         return validated(p, query) if protocol.answer is None else as_received(protocol, p, query)

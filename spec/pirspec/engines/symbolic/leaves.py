@@ -10,7 +10,7 @@ from typing import Any
 
 from pirspec.algebra.forms import NotLinear
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown
+from pirspec.engines.budget import HandDown, OutOfTime
 from pirspec.engines.job import Job
 from pirspec.engines.recovery import Recovery
 from pirspec.engines.symbolic import cosets
@@ -32,7 +32,9 @@ def on_stand_ins(job: Job) -> Iterator[None]:
     _require_no_state(job)
     try:
         yield
-    except (HandDown, *MISTAKES) as error:
+    except (OutOfTime, KeyboardInterrupt):
+        raise
+    except BaseException as error:
         raise located(error, job.case.protocol.function) from None
     finally:
         if job.audit.state.look():  # it may hold stand-ins now
