@@ -51,8 +51,8 @@ def test_the_code_on_a_page_runs(page, cli):
             Path(file[1]).write_text(body, encoding="utf-8")
         elif language == "python":
             exec(compile(body, page.name, "exec"), names)
-        for session in body.split("$ ")[1:] if language == "console" else []:
-            command, *expected = session.splitlines()
+        for step in body.split("$ ")[1:] if language == "console" else []:
+            command, *expected = step.splitlines()
             program, *arguments = shlex.split(command)
             if program == "pytest":
                 output = run_tests_in(*arguments)
