@@ -21,7 +21,7 @@ def test_the_files_may_go_to_different_folders(cli, here):
     for folder in ("impl", "tests"):
         (here / folder).mkdir()
     cli("new idea --setting PIR-CSI-II --into impl --tests tests")
-    assert "'../impl/idea.py'" in Path("tests/test_idea.py").read_text().replace('"', "'")
+    assert '"../impl/idea.py"' in Path("tests/test_idea.py").read_text()
     assert cli("check impl/idea.py -K 3").exit_code == 0
 
 

@@ -133,7 +133,10 @@ class Checker:
         if not targets:
             entries, problems = registered()
             self.errors += [Remark("an installed package", None, problem) for problem in problems]
-            return [entry for entry in entries if setting in (None, entry.protocol.setting)]
+            own = [entry for entry in entries if setting in (None, entry.protocol.setting)]
+            return own or [
+                e for e in entries if setting and e.protocol.setting.model is setting.model
+            ]
         found = {id(e.protocol): e for target in targets for e in resolve(target)}
         for entry in found.values():
             require_model(entry.protocol, setting or entry.protocol.setting)

@@ -1,6 +1,7 @@
 """A first protocol and its test, to edit."""
 
 import builtins
+import json
 import keyword
 import os
 import re
@@ -65,7 +66,7 @@ from pirspec.conformance import assert_conforms
 
 
 def test_{function}_conforms():
-    assert_conforms(Path(__file__).parent / {path!r})
+    assert_conforms(Path(__file__).parent / {path})
 """
 
 
@@ -91,7 +92,11 @@ def create(name: str, setting: Setting, folder: Path, tests: Path) -> tuple[Path
     write_file(source, _PROTOCOL.format(applies=applies, body=body, **parts), overwrite=False)
     try:
         relative = Path(os.path.relpath(source, tests)).as_posix()
-        write_file(test, _TEST.format(path=relative, **parts), overwrite=False)
+        write_file(
+            test,
+            _TEST.format(path=json.dumps(relative, ensure_ascii=False), **parts),
+            overwrite=False,
+        )
     except InputError:
         source.unlink()
         raise
