@@ -164,7 +164,7 @@ def test_a_setting_alone_selects_protocols(cli):
     outcome = cli("check --setting PIR-CSI-II -K 5 -M 3 -q 3 --json")
     assert {r["protocol"] for r in results(outcome)} >= {"rsc", "rsc-case-3"}
     assert {r["setting"] for r in results(outcome)} == {"csi-ii"}
-    assert "download-all-any  csi-any" in cli("check --setting csi-any -K 3").stdout
+    assert {r["setting"] for r in results(cli("check --setting csi-any --json"))} == {"csi-any"}
 
 
 def test_a_size_out_of_reach_is_unknown_or_tested_and_says_why(cli):
