@@ -45,6 +45,7 @@ MISTAKES = {
     "base exception": ("", "raise BaseException('no')", "raised BaseException: no"),
     "exit": ("import sys", "sys.exit(0)", "remove the sys.exit"),
     "endless": ("", "while True: pass", "endless loop"),
+    "waiting": ("import threading", "threading.Event().wait()", "endless loop"),
     "sleeping": ("import time", "time.sleep(10**6)", "endless loop"),
     "retry": ("", "while not coins.element(): pass", "tree of coins has no end"),
     "rare retry": ("", "while coins.bernoulli(Fraction(1, 10**9)): pass", "has no end"),
@@ -85,6 +86,12 @@ def test_a_mistake_in_the_protocol(cli, write, top, line, message):
 def test_a_mistake_around_the_protocol(cli, write, source, message):
     outcome = cli(f"check {write(source)}")
     assert (outcome.exit_code, message in outcome.stderr) == (2, True), outcome.stderr
+
+
+def test_an_endless_loop_that_catches_everything(cli, write):
+    loop = "while True:\n        try: sum(range(99))\n        except: pass"
+    outcome = cli(f"check {write(TEMPLATE.format(top='pass', line=loop))} -K 3 --timeout 0.5")
+    assert (outcome.exit_code, "endless loop" in outcome.stderr) == (2, True)
 
 
 def test_a_broken_protocol_does_not_stop_the_others(cli, write):

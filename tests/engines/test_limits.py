@@ -1,5 +1,8 @@
 """Running out of time or memory gives unknown, and keeps a refutation that was already found."""
 
+import functools
+import gc
+import logging
 import sys
 
 import pytest
@@ -49,7 +52,13 @@ def test_the_memory_limit(monkeypatch, method):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux reports the memory in use")
-def test_a_protocol_that_fills_the_memory_is_stopped(monkeypatch):
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_protocol_that_fills_the_memory_is_stopped(monkeypatch, request):
+    """Signals then arrive mostly in the collector's callbacks, where no exception may be raised."""
+    callback = functools.partial(logging.getLogger("collector").debug, "%s %s")
+    gc.callbacks.append(callback)
+    request.addfinalizer(lambda: gc.callbacks.remove(callback))
+
     @protocol("csi-i")
     def hungry(p, user, coins):
         return Query([[(0, 1)] * 10**5 for _ in range(10**9)])

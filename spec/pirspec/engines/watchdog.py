@@ -8,14 +8,16 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterator
 from itertools import takewhile
 from types import FrameType
+from typing import Any
 
 from pirspec.engines.budget import Budget, OutOfTime
-from pirspec.model.blame import Site, fault
+from pirspec.model.blame import Site, fault, is_ours
 
 _TICK = 0.05
+_RETRIES = 200
 _GRACE = 2.0  # our own loops notice a deadline by themselves; this is for one that is slow to
 
 
@@ -34,7 +36,9 @@ class _Watch:
         self.budget, self.files, self.allowance = budget, files, allowance
         self.base = base  # where watching began: the user's frames outside it are our callers
         self.call: FrameType | None = None
+        self.theirs: list[FrameType] = []
         self.running = 0.0
+        self.interrupting = False  # from then on ticks may come faster, and measure nothing
         self.stalled: Site | None = None
         self.resident = _resident_bytes()
 
@@ -44,19 +48,22 @@ class _Watch:
         inside = takewhile(lambda entry: entry[0] is not self.base, stack)
         theirs = [(f, line) for f, line in inside if f.f_code.co_filename in self.files]
         call = theirs[-1][0] if theirs else None
-        self.running = self.running + _TICK if call is not None and call is self.call else 0.0
-        self.call = call
+        if not self.interrupting:
+            self.running = self.running + _TICK if call is not None and call is self.call else 0.0
+        self.call, self.theirs = call, [f for f, _ in theirs]
         left = self.budget.left()
         if _resident_bytes() - self.resident > self.budget.memory:
             self.budget.cancelled = self.budget.out_of_memory = True
             left = 0
         if call is None:
             return left < -_GRACE or self.budget.out_of_memory
-        if self.running > self.allowance + (4.5 if left > 0 else 0.5):
+        limit = self.allowance + (4.5 if left > 0 else 0.5)
+        if self.running > limit:
             self.stalled = theirs[0][0].f_code.co_filename, theirs[0][1]
             self.budget.cancelled = True
         # A call that is under way at the deadline gets a moment to show whether it is endless.
-        return self.budget.cancelled or left < -0.7
+        self.interrupting = self.budget.cancelled or left < -0.7
+        return self.interrupting
 
 
 @contextlib.contextmanager
@@ -73,7 +80,7 @@ def watched(budget: Budget, files: Container[str], allowance: float) -> Iterator
         and signal.getitimer(signal.ITIMER_REAL)[0] == 0
     )
     try:
-        with (_by_alarm if alarm_is_free else _by_thread)(watch.overdue):
+        with (_by_alarm if alarm_is_free else _by_thread)(watch):
             yield
     except OutOfTime:
         if watch.stalled is None:
@@ -87,12 +94,27 @@ def watched(budget: Budget, files: Container[str], allowance: float) -> Iterator
 
 
 @contextlib.contextmanager
-def _by_alarm(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
+def _by_alarm(watch: _Watch) -> Iterator[None]:
     """A signal also breaks into sleeps and long built-in calls."""
+    retries, raised, tracer = _RETRIES, False, sys.gettrace()
 
     def tick(_: int, frame: FrameType | None) -> None:
-        if frame is not None and frame.f_code.co_filename != __file__ and overdue(frame):
-            raise OutOfTime
+        nonlocal retries, raised
+        if frame is None or frame.f_code.co_filename == __file__ or not watch.overdue(frame):
+            return
+        filename = frame.f_code.co_filename
+        if retries and not (filename in watch.files or is_ours(filename)):
+            # It may be a finaliser or a collector's callback, where an exception is lost.
+            retries -= 1
+            signal.setitimer(signal.ITIMER_REAL, 0.001, _TICK)
+            return
+        if raised:
+            # A bare except caught the last one. Raise again from its handler's first line.
+            for caught_in in watch.theirs:
+                caught_in.f_trace = _raise_on_next_line
+            sys.settrace(lambda *_: None)
+        raised = True
+        raise OutOfTime
 
     previous = signal.signal(signal.SIGALRM, tick)
     signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
@@ -101,10 +123,18 @@ def _by_alarm(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous or signal.SIG_DFL)
+        if raised and sys.gettrace() is not tracer:
+            sys.settrace(tracer)
+
+
+def _raise_on_next_line(frame: FrameType, event: str, _: Any) -> Any:
+    if event == "line":
+        raise OutOfTime
+    return _raise_on_next_line
 
 
 @contextlib.contextmanager
-def _by_thread(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
+def _by_thread(watch: _Watch) -> Iterator[None]:
     """For other threads and for Windows: the exception arrives between two bytecodes."""
     import ctypes
 
@@ -113,7 +143,7 @@ def _by_thread(overdue: Callable[[FrameType | None], bool]) -> Iterator[None]:
 
     def patrol() -> None:
         while not done.wait(_TICK):
-            if overdue(sys._current_frames().get(target)) and not done.is_set():
+            if watch.overdue(sys._current_frames().get(target)) and not done.is_set():
                 interrupt(ctypes.c_ulong(target), ctypes.py_object(OutOfTime))
 
     guard = threading.Thread(target=patrol, daemon=True)
