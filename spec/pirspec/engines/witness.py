@@ -107,6 +107,3 @@ class Guesser:
     wrong: int
     false_alarm: float
     seed: int
-
-
-Witness = Leak | FailedRecovery | BrokenLemma | Guesser

@@ -34,7 +34,7 @@ _ALONE = threading.Lock()
 
 @attrs.frozen
 class Lost:
-    """In place of the result of a task whose worker died twice, or which timed out."""
+    """In place of the result of a task whose worker was lost twice."""
 
     reason: str
 
@@ -163,14 +163,11 @@ def unpacked(packed: bytes) -> Iterator[Audit]:
     """In a worker: the protocol, for the length of one task."""
     audit, folder, imports = _load(packed)
     token = FOLDER.set(folder)
+    # No other thread may see its modules swapped in, or its state put back between runs.
+    alone = _ALONE if imports or audit.whole.changeable else contextlib.nullcontext()
     try:
-        if imports:
-            with _ALONE, _importable(imports):
-                yield audit
-        else:
-            # Its state is put back between runs, which another thread must not see.
-            with _ALONE if audit.whole.changeable else contextlib.nullcontext():
-                yield audit
+        with alone, _importable(imports):
+            yield audit
     finally:
         FOLDER.reset(token)
 
