@@ -11,8 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import Coins
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget, HandDown
 from pirspec.engines.job import Job
 from pirspec.engines.symbolic import leaves
 from pirspec.engines.symbolic.containers import TokenDict
@@ -20,6 +18,7 @@ from pirspec.engines.symbolic.scalars import value
 from pirspec.engines.symbolic.token_runs import TokenRuns
 from pirspec.engines.symbolic.tokens import Token
 from pirspec.engines.symbolic.world import World
+from pirspec.harness.budget import Budget, HandDown
 from tests.generated.grammar import Dice, expand
 from tests.generated.program import Program, module
 from tests.generated.strategies import RULES
@@ -48,7 +47,7 @@ def compare(snippet, situation, labellings=12):
     size, ranks = situation
     with Program(module("csi-any", body), size).case() as case:
         seen = case.protocol.function.__globals__["seen"] = []
-        runs = TokenRuns(Job(case, Audit(case.protocol), Budget(1e7)))
+        runs = TokenRuns(Job.of(case, Budget(1e7)))
         for rank in ranks:
             for number, (leaf, _, _) in enumerate(islice(runs.walk(rank), 12)):
                 result = seen.pop()
@@ -203,7 +202,7 @@ def test_a_missing_key_raises_as_it_would(snippet):
 def test_a_protocol_that_is_called_by_another_is_rewritten_too():
     inner = module("csi-i", "return sorted({user.W, *user.rest})")
     with Program(inner, OUTSIDE[0]).case() as case:
-        runs = TokenRuns(Job(case, Audit(case.protocol), Budget(1e7)))
+        runs = TokenRuns(Job.of(case, Budget(1e7)))
         twin = runs.hooks.callee(case.protocol)
         assert twin is not case.protocol.function
         assert twin is runs.hooks.callee(case.protocol.function) is runs.hooks.callee(twin)

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic import cosets
+from pirspec.harness.budget import HandDown
 
 D = 3
 MODULI = (1, 2, 3, 4, 6, 8, 12)

@@ -11,9 +11,9 @@ from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check
 from pirspec.engines import laws
-from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
 from pirspec.engines.decide import decide
+from pirspec.harness.budget import Budget
 
 
 def stopping_at(share):
@@ -63,7 +63,7 @@ def test_a_protocol_that_fills_the_memory_is_stopped(monkeypatch, request):
     def hungry(p, user, coins):
         return Query([[(0, 1)] * 10**5 for _ in range(10**9)])
 
-    monkeypatch.setattr("pirspec.engines.budget.MAX_GROWTH_BYTES", 30_000_000)
+    monkeypatch.setattr("pirspec.harness.budget.MAX_GROWTH_BYTES", 30_000_000)
     (result,) = check(hungry, K=1000, M=1, q=2, timeout=20, method="exhaustive").results
     assert (result.status, result.notes[0].reason) == ("unknown", "the memory ran out")
 

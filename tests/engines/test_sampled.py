@@ -13,14 +13,13 @@ from pirimpl.grs import grs
 from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check, checking
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
 from pirspec.engines.decide import decide
 from pirspec.engines.job import Job
 from pirspec.engines.sampled import engine, game, lemmas
 from pirspec.engines.sampled.features import FEATURES
 from pirspec.engines.witness import BrokenLemma, Guesser
+from pirspec.harness.budget import Budget
 from pirspec.model.setting import Model
 from pirspec.model.user import users
 from pirspec.theory import lemma_1, lemma_2
@@ -42,7 +41,7 @@ def sample(chosen, size, plan=0.1, seed=0, setting=None):
 
 def job_for(chosen, size, seed=0):
     case = Case(chosen, Params(*size), chosen.setting, seed=seed)
-    return Job(case, Audit(chosen), Budget(600, plan=0.1))
+    return Job.of(case, Budget(600, plan=0.1))
 
 
 @pytest.fixture

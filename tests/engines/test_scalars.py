@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import GF, InputError
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.scalars import Term, Unknowns, value
 from pirspec.engines.tree import Tree
+from pirspec.harness.budget import HandDown
 
 NAMES = "xyt"
 """Two uniform unknowns, and one that avoids 1."""

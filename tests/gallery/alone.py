@@ -3,8 +3,8 @@
 from unittest import mock
 
 from pirspec.engines import decide as deciding
-from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
+from pirspec.harness.budget import Budget
 
 ENGINES = {step[0].name: step for step in deciding._ENGINES}
 

@@ -4,14 +4,15 @@ import traceback
 from math import isclose
 
 import attrs
+from pirspec.engines.probe import probe
+from pirspec.harness.parties import Parties
 
 from pirspec import ProtocolError
-from pirspec.engines.audit import Audit, probe
-from pirspec.engines.budget import Budget, HandDown, OutOfTime
 from pirspec.engines.job import Job
 from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.symbolic import coefficients, indices
 from pirspec.engines.verdict import Status
+from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from tests.generated import witnesses
 from tests.generated.program import Program
 from tests.generated.reference import Enumeration, against_theory
@@ -96,16 +97,17 @@ class _Bench:
     """Gives each engine a job of its own, even where the trial runs would have stopped a check."""
 
     def __init__(self, case, trial):
-        self.case, self.trial, self.audit = case, trial, Audit(case.protocol)
+        self.case, self.trial, self.parties = case, trial, Parties.of(case.protocol)
         try:
-            seen = probe(case, self.audit, _CountedBudget(), finite=True)
+            seen = Job.of(case, _CountedBudget(), self.parties)
+            probe(seen, finite=True)
             self.sizes = {"leaves": seen.leaves, "terms": seen.terms}
         except ProtocolError:
             self.sizes = {}
 
     def run(self, name, decide):
         budget = _CountedBudget(_PLANS.get(name, 600))
-        job, trial = Job(self.case, self.audit, budget, **self.sizes), self.trial
+        job, trial = attrs.evolve(Job.of(self.case, budget, self.parties), **self.sizes), self.trial
         reasons, undecided = [], HANDED_DOWN
         try:
             decide(job)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pirspec.engines.budget import Budget
 from pirspec.engines.decide import decide
+from pirspec.harness.budget import Budget
 from tests.generated.agreement import BROKEN, compare
 from tests.generated.program import Program, module
 

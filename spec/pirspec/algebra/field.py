@@ -134,6 +134,20 @@ class Field:
     polynomial.
     """
 
+    # All the parties share one field, so it has no room for a message from one to another.
+    __slots__ = (
+        "__weakref__",
+        "_elements",
+        "_exp",
+        "_log_minus_one",
+        "_zech",
+        "characteristic",
+        "degree",
+        "one",
+        "q",
+        "zero",
+    )
+
     def __init__(self, q: int) -> None:
         self.q = q
         self.characteristic, self.degree = p, k = factor_order(q)

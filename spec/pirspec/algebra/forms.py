@@ -86,3 +86,8 @@ class Form:
 
     __eq__ = __ne__ = __hash__ = __bool__ = __int__ = __rtruediv__ = _inspected
     __repr__ = __str__ = __format__ = __getattr__ = __reduce_ex__ = _inspected
+
+
+def terms_of(form: Form) -> Vector[Symbol]:
+    """A function, because a Form has no attribute that an element lacks."""
+    return form._terms

@@ -54,9 +54,9 @@ def command(
         p = walkthrough.choose_size(first.protocol, request)
         W = _demand(want, [path.name for path in paths])
         if files:
-            walk = walkthrough.on_files(first.protocol, p, paths, W, seed)
+            walk = walkthrough.on_files(first.parties(), p, paths, W, seed)
         else:
-            walk = walkthrough.on_symbols(first.protocol, p, W, length, seed)
+            walk = walkthrough.on_symbols(first.parties(), p, W, length, seed)
     say("\n".join(walk.lines))
     if output and walk.correct and walk.content is not None:
         write_file(output, walk.content, overwrite=False)

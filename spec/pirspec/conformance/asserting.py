@@ -39,7 +39,7 @@ def assert_conforms(
         own = [r for r in report.results if r.protocol == entry.protocol.name]
         if own:
             sizes = sampled_from([Params(r.K, r.M, r.q) for r in own]) if chosen else None
-            run_machine(machine_for(entry.protocol, own[0].setting, sizes), 25, 20, seed)
+            run_machine(machine_for(entry, own[0].setting, sizes), 25, 20, seed)
     return report
 
 
@@ -50,5 +50,5 @@ def run_state_machine(
     __tracebackhide__ = True
     from pirspec.conformance.machine import machine_for, run_machine
 
-    machines = (machine_for(entry.protocol) for entry in resolve(target))
+    machines = (machine_for(entry) for entry in resolve(target))
     return sum((run_machine(machine, examples, steps, seed) for machine in machines), Counter())

@@ -8,9 +8,9 @@ from fractions import Fraction
 import attrs
 
 from pirspec.conformance import registry
-from pirspec.engines.budget import Budget
-from pirspec.engines.watchdog import watched
 from pirspec.errors import InputError
+from pirspec.harness.budget import Budget
+from pirspec.harness.watchdog import watched
 from pirspec.model.blame import MISTAKES, defined_at
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol, claimed_rate

@@ -14,16 +14,16 @@ from pirspec.conformance.options import Options
 from pirspec.conformance.registry import Entry, Target, registered, resolve
 from pirspec.conformance.report import Remark, Report
 from pirspec.conformance.result import Result, conclude
-from pirspec.conformance.sweep import SMALL_K, Request, Size, Sizes, plan
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget
+from pirspec.conformance.smaller import small_failure
+from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
 from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
-from pirspec.engines.reach import reach
 from pirspec.engines.verdict import Findings, Note, Status
-from pirspec.engines.watchdog import watched
-from pirspec.engines.workers import Lost, Workers, pack, unpacked
 from pirspec.errors import InputError, ProtocolError
+from pirspec.harness.budget import Budget, HandDown
+from pirspec.harness.parties import Parties
+from pirspec.harness.watchdog import watched
+from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import Model, Setting
 
@@ -31,9 +31,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Progress = Callable[[str, float], None]
-
-_QUICK = 0.5
-"""The seconds, as engines estimate them, that a size of the sweep's own choosing may need."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -45,7 +42,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def check(
-    *targets: Target,
+    *targets: Target | Entry,
     K: Sizes = None,
     M: Sizes = None,
     q: Sizes = None,
@@ -80,6 +77,7 @@ def require_model(protocol: Protocol, setting: Setting) -> None:
 @attrs.frozen
 class _Task:
     entry: Entry
+    parties: Parties
     case: Case
     optional: bool
 
@@ -104,7 +102,7 @@ class Checker:
         self.skipped: list[Remark] = []
         self.errors: list[Remark] = []
 
-    def run(self, targets: Sequence[Target], request: Request) -> Report:
+    def run(self, targets: Sequence[Target | Entry], request: Request) -> Report:
         try:
             entries = self._entries(targets)
             plans = [self._plan(entry, request) for entry in entries]
@@ -128,7 +126,7 @@ class Checker:
             interrupted,
         )
 
-    def _entries(self, targets: Sequence[Target]) -> list[Entry]:
+    def _entries(self, targets: Sequence[Target | Entry]) -> list[Entry]:
         setting = self.options.setting
         if not targets:
             entries, problems = registered()
@@ -137,32 +135,26 @@ class Checker:
             return own or [
                 e for e in entries if setting and e.protocol.setting.model is setting.model
             ]
-        found = {id(e.protocol): e for target in targets for e in resolve(target)}
+        patience = Budget(self.options.timeout).patience
+        resolved = ([x] if isinstance(x, Entry) else resolve(x, patience) for x in targets)
+        found = {id(entry.protocol): entry for entries in resolved for entry in entries}
         for entry in found.values():
             require_model(entry.protocol, setting or entry.protocol.setting)
         return list(found.values())
 
     def _plan(self, entry: Entry, request: Request) -> list[_Task]:
+        options, patience = self.options, Budget(self.options.timeout).patience
+        setting = options.setting or entry.protocol.setting
         try:
-            sizes, refused = self._sizes(entry, request)
+            parties = entry.parties(patience)
+            with watched(Budget.unlimited(patience), parties.files, 0):
+                sizes, refused = plan(parties.public, setting, request)
         except ProtocolError as error:
             self._broken(entry, None, error)
             return []
         self.skipped += refused if request.K else refused[:1]
-        return [self._task(entry, size) for size in sizes]
-
-    def _sizes(self, entry: Entry, request: Request) -> tuple[list[Size], list[Remark]]:
-        protocol = entry.protocol
-        entry.activate()
-        with watched(Budget.unlimited(), reach(protocol.applies, protocol.refuses).files, 0):
-            return plan(protocol, self.options.setting or protocol.setting, request)
-
-    def _task(self, entry: Entry, size: Size) -> _Task:
-        protocol, options = entry.protocol, self.options
-        setting = options.setting or protocol.setting
-        return _Task(
-            entry, Case(protocol, size.p, setting, options.rounds, options.seed), size.optional
-        )
+        cases = (Case(parties.public, x.p, setting, options.rounds, options.seed) for x in sizes)
+        return [_Task(entry, parties, case, size.optional) for case, size in zip(cases, sizes)]
 
     def _broken(self, entry: Entry, size: str | None, error: ProtocolError) -> None:
         if not self.keep_going:
@@ -173,12 +165,13 @@ class Checker:
     def _decide_all(self, plans: list[list[_Task]], request: Request) -> None:
         self._total, self._done = sum(map(len, plans)), 0
         for tasks in plans:
-            entry, first = tasks[0].entry, len(self.results)
-            entry.activate()
+            first = len(self.results)
             if self._decide(tasks):
                 self._decide_named(tasks, request, first)
-            if self.results[first:]:
-                self._look_smaller(entry, self.results[first:])
+            own = self.results[first:]
+            if small := small_failure(tasks[0].parties, own, self.options.timeout):
+                explains = any(result.status is Status.REFUTED for result in own)
+                (self.smaller if explains else self.results).append(small)
 
     def _decide_named(self, tasks: list[_Task], request: Request, first: int) -> None:
         """The sweep may leave sizes out, but not all, nor all with an M or q that was named."""
@@ -211,43 +204,22 @@ class Checker:
 
     def _findings(self, tasks: list[_Task]) -> Generator[Findings, None, None]:
         """Workers take whole sizes if there are enough to go round, and otherwise share each."""
-        options, workers = self.options, self.workers
-        protocol = tasks[0].case.protocol
+        options, workers, parties = self.options, self.workers, tasks[0].parties
         if workers is None or len(tasks) < 2 * workers.width:
-            audit = Audit(protocol)
             for task in tasks:
                 self._show(task, 0)
                 show = partial(self._show, task)
-                yield _decide(task.case, task.optional, options, audit, show, workers)
+                yield _decide(task.case, task.optional, options, parties, show, workers)
             return
-        packed = pack(protocol)
+        packed = pack(parties.origin)
         jobs = ((packed, task.case.question, task.optional, options) for task in tasks)
-        for findings in workers.map(_decide_packed, jobs, None):
+        for findings in workers.map(_decide_packed, jobs, options.timeout):
             lost = isinstance(findings, Lost)
             yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
 
     def _show(self, task: _Task, fraction: float) -> None:
         label = f"{task.case.protocol.name} at {task.case.p}"
         self.progress(label, min(1.0, (self._done + fraction) / self._total))
-
-    def _look_smaller(self, entry: Entry, results: list[Result]) -> None:
-        """If large sizes fail or stay undecided, look for an exact refutation at a small one."""
-        refuted = [result for result in results if result.status is Status.REFUTED]
-        open_ = refuted or [result for result in results if result.status is not Status.PROVED]
-        if not open_ or (refuted and refuted[0].K <= SMALL_K[-1]):
-            return
-        done = {(r.K, r.M, r.q) for r in results}
-        effort, audit = Budget(min(self.options.timeout / 4, 5)), Audit(entry.protocol)
-        for size in self._sizes(entry, Request())[0]:
-            p, task = size.p, self._task(entry, size)
-            if p.K >= open_[0].K or (p.K, p.M, p.q) in done or effort.left() <= 0:
-                continue
-            with contextlib.suppress(ProtocolError):  # at a size that nobody asked about
-                findings = decide(task.case, EXACT, Budget(effort.left(), plan=_QUICK), audit=audit)
-                result = conclude(task.case, "auto", entry.target, findings)
-                if result.status is Status.REFUTED:
-                    (self.smaller if refuted else self.results).append(result)
-                    return
 
 
 def _left_out(task: _Task) -> Remark:
@@ -259,17 +231,22 @@ def _decide(
     case: Case,
     optional: bool,
     options: Options,
-    audit: Audit,
+    parties: Parties,
     progress: Callable[[float], None] | None = None,
     workers: Workers | None = None,
 ) -> Findings:
-    method, quick = options.method, _QUICK * (6 if options.method == "sampled" else 1)
+    method, quick = options.method, QUICK * (6 if options.method == "sampled" else 1)
     budget = Budget(min(options.timeout, 1e9), progress, quick if optional else None)
     if optional:
-        return decide(case, EXACT if method == "auto" else method, budget, audit=audit)
-    return decide(case, method, budget, workers, audit)
+        return decide(case, EXACT if method == "auto" else method, budget, parties=parties)
+    return decide(case, method, budget, workers, parties)
 
 
-def _decide_packed(packed: bytes, question: Any, optional: bool, options: Options) -> Findings:
-    with unpacked(packed) as audit:
-        return _decide(Case(audit.protocol, *question), optional, options, audit)
+def _decide_packed(
+    packed: bytes, question: Any, optional: bool, options: Options
+) -> Findings | Lost:
+    try:
+        with unpacked(packed) as parties:
+            return _decide(Case(parties.public, *question), optional, options, parties)
+    except HandDown as why:
+        return Lost(why.reason)

@@ -24,19 +24,20 @@ from hypothesis.stateful import (
 
 from pirspec.conformance import strategies
 from pirspec.conformance.explanation import name
+from pirspec.conformance.registry import Entry
 from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result, conclude
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.sampled import lemmas
-from pirspec.engines.tree import UNREPEATABLE, recording
+from pirspec.engines.tree import recording
 from pirspec.engines.verdict import Status
 from pirspec.errors import ProtocolError
+from pirspec.harness.budget import Budget
+from pirspec.harness.parties import Parties
 from pirspec.model import draws, wire
-from pirspec.model.blame import defined_at, fault
-from pirspec.model.coins import Coins, Tape
+from pirspec.model.blame import UNREPEATABLE, defined_at, fault
+from pirspec.model.coins import Coins, Tape, source_of
 from pirspec.model.database import SideInformation
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
@@ -56,7 +57,7 @@ class _Subject:
     protocol: Protocol
     setting: Setting
     sizes: st.SearchStrategy[Params]
-    audit: Audit
+    parties: Parties
     fired: Counter[str] = attrs.Factory(Counter)
     results: dict[Params, Result] = attrs.Factory(dict)
 
@@ -64,7 +65,7 @@ class _Subject:
         """The exact verdicts at a size, which are unknown unless they come cheap."""
         if p not in self.results:
             case = Case(self.protocol, p, self.setting)
-            findings = decide(case, EXACT, Budget(60, plan=0.1), audit=self.audit)
+            findings = decide(case, EXACT, Budget(60, plan=0.1), parties=self.parties)
             self.results[p] = conclude(case, "auto", None, findings)
         return self.results[p]
 
@@ -119,6 +120,7 @@ class RetrievalMachine(RuleBasedStateMachine):
     def set_up_database(self, data: st.DataObject) -> None:
         self.subject.fired["set_up_database"] += 1
         self.p = data.draw(self.subject.sizes)
+        self.protocol = self.subject.parties.at(self.p, Budget.unlimited())
         self.server = data.draw(strategies.databases(self.p))
         self.table: list[list[int]] = [self.server[i].tolist() for i in range(self.p.K)]
         self.give_side_information(data)
@@ -156,7 +158,7 @@ class RetrievalMachine(RuleBasedStateMachine):
         user, drawn = User.of(p, W, client.user.C), data.draw(strategies.coins(p.field))
         outcomes: list[draws.Outcome] = []
         retrieval = self._start(
-            user, client.Y, Coins(p.field, recording(drawn._draw, outcomes, p.K))
+            user, client.Y, Coins(p.field, recording(source_of(drawn), outcomes, p.K))
         )
         exchange = _Exchange(user, client.Y, outcomes, retrieval)
         for queue in (self.history, self.pending, self.unjudged):
@@ -274,17 +276,16 @@ def _require(condition: bool, message: str) -> None:
 
 
 def machine_for(
-    protocol: Protocol,
+    target: Entry | Protocol,
     setting: Setting | None = None,
     sizes: st.SearchStrategy[Params] | None = None,
     base: type[RetrievalMachine] = RetrievalMachine,
 ) -> type[RetrievalMachine]:
     """A class with a name of its own, as Hypothesis keys its examples by name."""
-    audit = Audit(protocol)
-    # Hypothesis reseeds the global random module, which would hide its use.
-    audit.require_only_coins()
+    parties = target.parties() if isinstance(target, Entry) else Parties.of(target)
+    protocol = parties.public
     sizes = strategies.params(protocol) if sizes is None else sizes
-    subject = _Subject(protocol, setting or protocol.setting, sizes, audit)
+    subject = _Subject(protocol, setting or protocol.setting, sizes, parties)
     title = re.sub(r"\W", "_", f"Retrievals_{protocol.name}")
     return type(title, (base,), {"subject": subject})
 

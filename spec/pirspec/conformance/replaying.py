@@ -87,7 +87,6 @@ def _located(target: str, folders: Sequence[Path]) -> str:
 
 def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
     require_model(entry.protocol, before.setting)
-    entry.activate()
     if reason := entry.protocol.refusal(Params(before.K, before.M, before.q)):
         return Replayed(before, "fixed", f"It no longer claims this size: {reason}.", None)
     sampled = any(
@@ -95,7 +94,7 @@ def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
     )
     for method in ("sampled", "auto") if sampled else ("auto",):
         after = check(
-            entry.protocol,
+            entry,
             K=before.K,
             M=before.M,
             q=before.q,

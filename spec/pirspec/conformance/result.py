@@ -7,7 +7,8 @@ from fractions import Fraction
 import attrs
 
 from pirspec.engines.case import Case
-from pirspec.engines.verdict import Findings, Note, Privacy, Recoverability, Status
+from pirspec.engines.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
+from pirspec.errors import ProtocolError
 from pirspec.model.protocol import claimed_rate
 from pirspec.model.setting import Setting
 from pirspec.theory.capacity import achieves_capacity, capacity, scalar_linear_capacity
@@ -46,6 +47,11 @@ class Result:
     target: str | None = None
     notes: tuple[Note, ...] = ()
     advice: str | None = None
+    digest: str | None = None
+    """Of the source that was checked."""
+    assumptions: tuple[Caution, ...] = ()
+    """What ``proved`` takes on trust here, beyond what it always does."""
+    warnings: tuple[Caution, ...] = ()
 
     @property
     def status(self) -> Status:
@@ -79,11 +85,35 @@ def conclude(case: Case, method: str, target: str | None, findings: Findings) ->
         case.seed,
         target,
         tuple(findings.notes),
+        digest=findings.digest,
+        assumptions=tuple(findings.assumptions),
+        warnings=tuple(findings.warnings),
     )
+    _require_possible(result)
     if {recoverability.status, privacy.status} <= {Status.PROVED, Status.REFUTED}:
         return result
     last = "--jobs" if method == "auto" else "--method auto"
     return attrs.evolve(result, advice=f"Try a smaller size, a longer --timeout or {last}.")
+
+
+def _require_possible(result: Result) -> None:
+    """No private, recoverable protocol beats a converse. If one seems to, a proof is wrong."""
+    rate, verdicts = result.rate, {result.recoverability.status, result.privacy.status}
+    if (
+        verdicts != {Status.PROVED}
+        or not rate.value
+        or not rate.capacity
+        or rate.value <= rate.capacity
+    ):
+        return
+    trusted = "; ".join(assumption.message for assumption in result.assumptions)
+    unless = f", unless one of these assumptions is false: {trusted}" if trusted else ""
+    raise ProtocolError(
+        f"the engines proved it private and recoverable at rate {rate.value}, and the converse "
+        f"({rate.source}) allows {rate.capacity} at most. So there is no verdict. This is "
+        f"pirspec's fault{unless}. "
+        "Please report it, with the protocol."
+    )
 
 
 def _rate(case: Case, findings: Findings) -> Rate:

@@ -109,6 +109,7 @@ def remark_lines(report: Report, *, verbose: bool = False) -> Iterator[str]:
     )
     yield from _capped(list(dict.fromkeys(notes)), verbose)
     yield from _capped([line for r in report.results for line in _undecided(r)], verbose)
+    yield from caution_lines(report)
     skipped: dict[tuple[str, str], list[str]] = {}
     for remark in report.skipped:
         skipped.setdefault((remark.protocol, remark.message), []).append(f"({remark.size})")
@@ -120,6 +121,18 @@ def remark_lines(report: Report, *, verbose: bool = False) -> Iterator[str]:
     if counts:
         tallies = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
         yield f"{counted(len(report.results), 'check')}: {tallies}."
+
+
+def caution_lines(report: Report) -> Iterator[str]:
+    """Warnings, and what the proofs assume. These are never cut short."""
+    for results in by_protocol(report.results):
+        name = results[0].protocol
+        for warning in dict.fromkeys(x for result in results for x in result.warnings):
+            where = f" at {warning.place}" if warning.place else ""
+            yield f"{name}: warning{where}: {warning.message}."
+        if trusted := dict.fromkeys(x for result in results for x in result.assumptions):
+            yield f"{name}: what is proved assumes that"
+            yield from (f"    {x.message}{f' ({x.place})' if x.place else ''}" for x in trusted)
 
 
 def _capped(lines: list[str], verbose: bool) -> list[str]:

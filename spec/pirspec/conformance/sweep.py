@@ -17,6 +17,8 @@ from pirspec.model.setting import Setting
 
 SMALL_K = range(2, 7)
 MAX_SIZES = 20_000
+QUICK = 0.5
+"""The seconds, as engines estimate them, that a size of the sweep's own choosing may need."""
 Sizes = int | Iterable[int] | None
 
 _LARGER_K = range(7, 17)

@@ -15,14 +15,14 @@ from pirspec.conformance.report import Remark
 from pirspec.conformance.sweep import Request, plan
 from pirspec.conformance.text import counted, indented
 from pirspec.engines import runs
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
 from pirspec.engines.job import Job
 from pirspec.engines.tree import recording
 from pirspec.errors import InputError
+from pirspec.harness.budget import Budget
+from pirspec.harness.parties import Parties
 from pirspec.model import draws, wire
-from pirspec.model.coins import Coins
+from pirspec.model.coins import Coins, source_of
 from pirspec.model.database import Database
 from pirspec.model.params import MAX_K, Params
 from pirspec.model.protocol import Protocol
@@ -31,6 +31,8 @@ from pirspec.model.user import User, draw_user
 
 MAX_DATABASE_BYTES = 4 * 2**30
 MAX_SYMBOLS = 10**7
+PATIENCE = 45.0
+"""The seconds that one call of the protocol may take."""
 _HEADER = 8
 
 
@@ -58,14 +60,14 @@ def choose_size(protocol: Protocol, request: Request) -> Params:
     raise InputError(f"{protocol.name} cannot run at this size: {refused[0].message}.")
 
 
-def on_symbols(protocol: Protocol, p: Params, W: int | None, length: int, seed: int | None) -> Walk:
+def on_symbols(parties: Parties, p: Params, W: int | None, length: int, seed: int | None) -> Walk:
     if not 1 <= length <= MAX_SYMBOLS // p.K:
         raise InputError(f"the length must be from 1 to {MAX_SYMBOLS // p.K} at K = {p.K}.")
     coins = _coins(p, seed)
     database = Database(p.q, [[coins.element() for _ in range(length)] for _ in range(p.K)])
     lines = [f"The server holds {counted(p.K, 'message')} of {counted(length, 'symbol')}:"]
     lines += _listing("X", [database[i] for i in range(p.K)])
-    W, decoded, _ = _retrieve(protocol, p, database, W, coins, lines)
+    W, decoded, _ = _retrieve(parties, p, database, W, coins, lines)
     correct = np.array_equal(decoded, database[W])
     lines.append(
         f"Step 3. The user decodes {_symbols(decoded)}, which is{' not' * (not correct)} X{W}."
@@ -92,7 +94,7 @@ def list_files(folder: Path) -> list[Path]:
 
 
 def on_files(
-    protocol: Protocol, p: Params, files: Sequence[Path], W: int | None, seed: int | None
+    parties: Parties, p: Params, files: Sequence[Path], W: int | None, seed: int | None
 ) -> Walk:
     """Each message is a file's length in eight bytes, then the file, then zeros."""
     if p.q not in (256, 65_536):
@@ -109,7 +111,7 @@ def on_files(
         f"The server holds {p.K} files, {sum(sizes):,} bytes, each padded to {padded:,} bytes:"
     ]
     lines += indented([f"X{i} = {path.name!r}, {sizes[i]:,} bytes" for i, path in enumerate(files)])
-    W, decoded, downloaded = _retrieve(protocol, p, database, W, _coins(p, seed), lines)
+    W, decoded, downloaded = _retrieve(parties, p, database, W, _coins(p, seed), lines)
     message = decoded.astype(symbol).tobytes()
     content = message[_HEADER : _HEADER + int.from_bytes(message[:_HEADER], "little")]
     correct = content == _read(files[W], sizes[W])
@@ -140,15 +142,16 @@ def _coins(p: Params, seed: int | None) -> Coins:
 
 
 def _retrieve(
-    protocol: Protocol, p: Params, database: Database, W: int | None, coins: Coins, lines: list[str]
+    parties: Parties, p: Params, database: Database, W: int | None, coins: Coins, lines: list[str]
 ) -> tuple[int, Symbols, int]:
     """Steps 1 to 3, told into ``lines``. Returns W, what was decoded, and the bytes downloaded."""
+    protocol = parties.public
     user, case = _user(protocol, p, W, coins), Case(protocol, p, protocol.setting)
     side, outcomes = database.side_information(user.C), list[draws.Outcome]()
-    job = Job(case, Audit(protocol), Budget.unlimited())
-    job.audit.require_only_coins()
+    job = Job.of(case, Budget.unlimited(PATIENCE), parties)
+    case, protocol = job.case, job.case.protocol
     with job.watched():
-        noted = Coins(p.field, recording(coins._draw, outcomes, p.K))
+        noted = Coins(p.field, recording(source_of(coins), outcomes, p.K))
         retrieval = Retrieval(protocol, side, user.W, noted)
         answer = database.answer(retrieval.query, protocol)
         decoded = retrieval.decode(answer)

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from pirspec.engines import exhaustive
-from pirspec.engines.audit import Audit, probe
-from pirspec.engines.budget import Budget, HandDown, OutOfTime
+import attrs
+
+from pirspec.engines import confirming, exhaustive
 from pirspec.engines.case import Case
 from pirspec.engines.job import Job
+from pirspec.engines.probe import probe
 from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.symbolic import coefficients, indices
-from pirspec.engines.tree import UNREPEATABLE
-from pirspec.engines.verdict import Engine, Findings
+from pirspec.engines.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.witness import Leak
-from pirspec.engines.workers import Workers
 from pirspec.errors import ProtocolError
-from pirspec.model.blame import fault
+from pirspec.harness.budget import Budget, HandDown, OutOfTime
+from pirspec.harness.parties import Parties
+from pirspec.harness.workers import Workers
+from pirspec.model.blame import UNREPEATABLE, place
 
 METHODS = ("auto", "exhaustive", "symbolic", "sampled")
 EXACT = "exact"
@@ -30,6 +32,9 @@ _ENGINES: tuple[tuple[Engine, Callable[[Job], None], float], ...] = (
     (sampled.ENGINE, sampled.decide, 1.0),
 )
 _SECONDS_FOR_FIGURES = 4.0
+_SECONDS_TO_CONFIRM = 5.0
+"""Even past the deadline, or a failure that was found in time would be lost."""
+_VERDICTS = "privacy", "recoverability"
 
 
 def decide(
@@ -37,50 +42,110 @@ def decide(
     method: str,
     budget: Budget,
     workers: Workers | None = None,
-    audit: Audit | None = None,
+    parties: Parties | None = None,
 ) -> Findings:
     """Whatever can be settled in time. A protocol that breaks the interface raises."""
-    job = Job(case, audit or Audit(case.protocol), budget, workers)
+    job = Job.of(case, budget, parties)
+    job.workers, findings = workers, job.findings
     try:
         _try_engines(job, method)
     except ProtocolError as error:
-        # Or a second check would take what this one left behind for constants.
-        job.audit.state.look()
-        job.audit.state.reset()
-        if job.audit.state.site and UNREPEATABLE in str(error):
-            raise fault(job.audit.state.site, UNREPEATABLE) from None
-        raise
-    return job.findings
+        changed = job.parties.changed
+        if changed is None or UNREPEATABLE in str(error) or len(list(job.parties)) == 1:
+            raise
+        raise ProtocolError(
+            f"{error}\nEach step runs in its own copy of the code, so no other sees what one "
+            f"leaves in {changed[0]} ({place(changed[1])}). A protocol must keep no state between "
+            "calls or between its steps."
+        ) from None
+    _withdraw_doubted(job)
+    findings.digest = job.parties.origin.digest
+    findings.warnings += map(Caution, job.parties.origin.warnings)
+    if _proved(findings):
+        trusted = job.parties.assumptions().items()
+        findings.assumptions += (Caution(text, site and place(site)) for text, site in trusted)
+    else:
+        findings.assumptions.clear()
+    return findings
+
+
+def _proved(findings: Findings) -> list[str]:
+    verdicts = ((name, getattr(findings, name)) for name in _VERDICTS)
+    return [name for name, verdict in verdicts if verdict and verdict.status is Status.PROVED]
 
 
 def _try_engines(job: Job, method: str) -> None:
-    case, budget, findings = job.case, job.budget, job.findings
+    budget, findings = job.budget, job.findings
     try:
         with job.watched():
-            trial = probe(case, job.audit, budget, finite=method != "sampled")
+            probe(job, finite=method != "sampled")
     except OutOfTime:
         job.ran_out(Engine("trial runs", method))
         return
-    job.leaves, job.terms = trial.leaves, trial.terms
     chosen = [
         step
         for step in _ENGINES
         if method in ("auto", step[0].method) or (method == EXACT and step[0] != sampled.ENGINE)
     ]
     for engine, run, share in chosen:
-        if engine == chosen[-1][0]:
-            share = 1.0
+        if engine == sampled.ENGINE:
+            _withdraw_doubted(job)
         if findings.privacy and findings.recoverability:
             lacks_figures = (
                 isinstance(findings.privacy.witness, Leak) and findings.privacy.best_guess is None
             )
             if engine == sampled.ENGINE or not lacks_figures:
-                break
+                continue
             budget.seconds = min(budget.seconds, _SECONDS_FOR_FIGURES)
-        try:
-            with budget.share(share), job.watched():
-                run(job)
-        except HandDown as why:
-            job.note(engine, why)
-        except OutOfTime:
-            job.ran_out(engine)
+        before = attrs.evolve(findings)
+        with budget.share(1.0 if engine == chosen[-1][0] else share):
+            _attempt(job, engine, run)
+        _confirm(job, engine, before)
+
+
+def _attempt(job: Job, engine: Engine, action: Callable[[Job], None]) -> bool:
+    """Whether the action ran to its end. If not, a note says why."""
+    try:
+        with job.watched():
+            action(job)
+    except HandDown as why:
+        job.note(engine, why)
+    except OutOfTime:
+        job.ran_out(engine)
+    else:
+        return True
+    return False
+
+
+def _confirm(job: Job, engine: Engine, before: Findings) -> None:
+    """Keep what the engine has added to the findings only if it is confirmed."""
+    findings = job.findings
+    new = [name for name in _VERDICTS if getattr(findings, name) is not getattr(before, name)]
+    witnesses = [found for name in new if (found := getattr(findings, name).witness)]
+    is_rewritten = engine == indices.ENGINE
+
+    def confirm(job: Job) -> None:
+        for found in witnesses:
+            confirming.witness(job, found, engine.name)
+        if is_rewritten and len(witnesses) < len(new):
+            confirming.rewriting(job)
+
+    budget = Budget(max(job.budget.left(), _SECONDS_TO_CONFIRM), plan=job.budget.seconds)
+    budget.patience = max(budget.patience, job.budget.patience)
+    if new and not _attempt(attrs.evolve(job, budget=budget), engine, confirm):
+        for name in (*_VERDICTS, "download", "scalar_linear"):
+            setattr(findings, name, getattr(before, name))
+    elif is_rewritten and "privacy" in _proved(findings):
+        findings.warnings.clear()  # this engine hands down if the order of a set reaches the query
+
+
+def _withdraw_doubted(job: Job) -> None:
+    """Privacy rests on the user's step, and recoverability on all three."""
+    for party in job.parties:
+        if party.observed.doubt is None:
+            continue
+        for name in _proved(job.findings):
+            if name == "recoverability" or party is job.parties.user:
+                verdict = getattr(job.findings, name)
+                job.note(Engine(verdict.engine, verdict.method), HandDown(*party.observed.doubt))
+                setattr(job.findings, name, None)

@@ -1,8 +1,7 @@
 """The exhaustive engine: run the protocol for every (W, S, C) and every outcome of its coins.
 
-Nothing is abstracted, so the only assumption is that the protocol is a function of its arguments.
-Code that could keep state has every run repeated, from the state in which it was found. Other code
-has some runs repeated.
+Nothing is abstracted, so the only assumption is that each step is a function of its arguments.
+``harness.party`` sees to that.
 """
 
 from __future__ import annotations
@@ -13,8 +12,6 @@ from itertools import product
 from typing import Any
 
 from pirspec.engines import runs
-from pirspec.engines.audit import finish_once
-from pirspec.engines.budget import HandDown
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import Law, Tally, capacity_for
@@ -22,6 +19,7 @@ from pirspec.engines.recovery import Recovery
 from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
 from pirspec.engines.tree import BadTree, Tree, draw_limit
 from pirspec.engines.verdict import Engine
+from pirspec.harness.budget import HandDown
 from pirspec.model import freeform
 from pirspec.model.blame import defined_at, fault
 from pirspec.model.coins import Coins
@@ -41,7 +39,7 @@ class Exhaustive(Surveyor):
 
     def __init__(self, job: Job, recover: bool) -> None:
         super().__init__(job, recover)
-        self.recovery = Recovery(job.case, job.audit, job.budget)
+        self.recovery = Recovery(job)
         self._downloads: dict[Hashable, Fraction] = {}
 
     def cost(self) -> tuple[int, int, int]:
@@ -83,11 +81,11 @@ class Exhaustive(Surveyor):
         return law
 
     def survey(self, secret: Secret) -> Survey:
-        """Only the first round is audited. Every other is the first round of some other secret."""
+        """Recovery is checked in the first round: every other is the first of another secret."""
         case, view, survey = self.case, runs.view, Survey(secret)
         tally = Tally(capacity_for(self.job.terms * case.rounds))
-        suspect, state, number = self.job.audit.may_keep_state, self.job.audit.state, 0
-        kept: list[tuple[runs.Recipe, list[Any]]] = []
+        number, next_kept = 0, 1
+        kept: list[tuple[User, Any]] = []
         for user, *later_users in self._users(secret):
             later = self._later_rounds(later_users)
             for tree, query, a, b in self._leaves(user):
@@ -97,35 +95,20 @@ class Exhaustive(Surveyor):
                         tally.add((seen, *rest), a * count, b * later.total)
                 else:
                     tally.add(seen, a, b)
-                if suspect:
-                    with state.as_found():
-                        runs.require_same(case, ([user], tree.outcomes()), [query])
-                if not number & (number - 1):
-                    kept.append((([user], tree.outcomes()), [query]))
+                if number == next_kept:
+                    kept.append((user, query))
+                    next_kept *= 2
                 if self.recover and not self.recovery.by_algebra(user, query):
                     self._look_closer(survey, ([user], tree.outcomes()), query)
-        if state.look():  # the repeats did not put this back
-            state.reset()
-            self.recovery = Recovery(case, self.job.audit, self.job.budget)
-            self.recover |= survey.failure is not None
-            return self.survey(secret)
-        state.clear_caches()
-        for recipe, queries in reversed(kept):
-            # Out of order: a decoder must not depend on the query having just been made.
-            recheck = suspect and self.recover and not survey.doubt
-            if recheck and self.recovery.miss(recipe[0][0], queries[0]):
-                raise runs.unrepeatable(case)
-            runs.require_same(case, recipe, queries)
-        if state.site:
-            survey.restless = state.restless(lambda: self._repeat(kept))
+        if self.recover and not survey.doubt and self.job.parties.later_objection:
+            # Open code shares its libraries with the user's step. Out of turn, whatever that
+            # step has left in one belongs to another query.
+            for user, query in kept:
+                if self.recovery.miss(user, query):
+                    raise runs.unrepeatable(case)
         survey.law = tally.law()
         self._measure(survey)
         return survey
-
-    def _repeat(self, kept: list[tuple[runs.Recipe, list[Any]]]) -> None:
-        for recipe, (query,) in kept:
-            runs.replay(self.case, recipe)
-            finish_once(self.case, recipe[0][0], query)
 
     def _look_closer(self, survey: Survey, recipe: runs.Recipe, query: Any) -> None:
         try:

@@ -8,29 +8,40 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget, HandDown, TooLarge
 from pirspec.engines.case import Case
 from pirspec.engines.verdict import Engine, Findings, Note
-from pirspec.engines.watchdog import watched
-from pirspec.engines.workers import Lost, Workers, pack, unpacked
+from pirspec.harness.budget import Budget, HandDown, TooLarge
+from pirspec.harness.parties import Parties
+from pirspec.harness.party import Observed
+from pirspec.harness.watchdog import watched
+from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.blame import place
 
 
 @attrs.define
 class Job:
     case: Case
-    audit: Audit
+    """Each step of its protocol runs in one of the ``parties``."""
+    parties: Parties
     budget: Budget
     workers: Workers | None = None
     findings: Findings = attrs.Factory(Findings)
     leaves: int = 1
+    """An estimate of the number of coin outcomes for one user."""
     terms: int = 1
-    """``leaves`` and ``terms`` are those of the Probe."""
+    """The size of the largest query that trial runs gave."""
+
+    @staticmethod
+    def of(case: Case, budget: Budget, parties: Parties | None = None) -> Job:
+        """Without ``parties``, they are copies of the case's own protocol."""
+        parties = parties or Parties.of(case.protocol)
+        with watched(Budget.unlimited(budget.patience), parties.files, 0):
+            protocol = parties.at(case.p, budget)
+        return Job(attrs.evolve(case, protocol=protocol), parties, budget)
 
     def watched(self) -> contextlib.AbstractContextManager[None]:
         """Guard against endless loops. An honest call may take longer the larger K is."""
-        return watched(self.budget, self.audit.whole.files, self.case.p.K**2 * 1e-4)
+        return watched(self.budget, self.parties.files, self.case.p.K**2 * 1e-4)
 
     def note(self, engine: Engine, why: HandDown) -> None:
         note = Note(engine.name, why.reason, place(why.site) if why.site else None)
@@ -50,11 +61,13 @@ class Job:
         if self.workers is None:
             yield from (function(self, share) for share in shares)
             return
-        fixed = pack(self.case.protocol), self.case.question, self.terms
+        fixed = pack(self.parties.origin), self.case.question, self.terms
         tasks = ((*fixed, self.budget.left(), function, share) for share in shares)
-        for result in self.workers.map(_do_share, tasks, self.budget):
-            if isinstance(result, Lost):
-                raise HandDown(result.reason)
+        for outcome in self.workers.map(_do_share, tasks, self.budget):
+            if isinstance(outcome, Lost):
+                raise HandDown(outcome.reason)
+            result, observed = outcome
+            self.parties.merge(observed)
             yield result
 
 
@@ -65,8 +78,9 @@ def _do_share(
     seconds: float,
     function: Callable[[Job, Any], Any],
     share: Any,
-) -> Any:
-    with unpacked(packed) as audit:
-        job = Job(Case(audit.protocol, *question), audit, Budget(seconds), terms=terms)
+) -> tuple[Any, list[Observed]]:
+    with unpacked(packed) as parties:
+        job = Job.of(Case(parties.public, *question), Budget(seconds), parties)
+        job.terms = terms
         with job.watched():
-            return function(job, share)
+            return function(job, share), parties.observed

@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines.budget import MAX_STORED_BYTES, HandDown
+from pirspec.harness.budget import MAX_STORED_BYTES, HandDown
 
 TOO_MANY = "there are more different queries than fit in the memory limit"
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
@@ -14,11 +13,11 @@ from pirspec.algebra.field import Element, Field
 from pirspec.algebra.forms import NotLinear
 from pirspec.algebra.linear import Vector, accumulate, echelon
 from pirspec.engines import runs
-from pirspec.engines.audit import Audit
-from pirspec.engines.budget import Budget, TooLarge, roughly
 from pirspec.engines.case import Case
+from pirspec.engines.job import Job
 from pirspec.engines.witness import FailedRecovery
 from pirspec.errors import ProtocolError
+from pirspec.harness.budget import TooLarge, roughly
 from pirspec.model.blame import MISTAKES, defined_at, explain
 from pirspec.model.decoding import decoder_weights, gives_demand, solve
 from pirspec.model.protocol import Decoder, answer_symbols, as_received
@@ -26,7 +25,6 @@ from pirspec.model.query import Query
 from pirspec.model.user import User, side_symbol
 
 Database = tuple[Element, ...]
-T = TypeVar("T")
 MAX_DATABASES = 300_000
 
 
@@ -54,13 +52,15 @@ class Miss:
 class Recovery:
     """Decides recovery by algebra where it can, and otherwise database by database."""
 
-    def __init__(self, case: Case, audit: Audit, budget: Budget) -> None:
-        self.protocol, self.p, self.budget = case.protocol, case.p, budget
-        self.case, self.state, self.stateful = case, audit.state, audit.later_steps_see_state
-        # Code that keeps state could keep a Form.
-        vetted = audit.decoder_objection is None and not self.stateful
-        self.formal = case.protocol.answer is None and vetted
-        self.databases: int = case.p.q**case.p.K
+    def __init__(self, job: Job) -> None:
+        self.protocol, self.p = job.case.protocol, job.case.p
+        self.budget, self.parties = job.budget, job.parties
+        self.databases: int = self.p.q**self.p.K
+
+    @property
+    def formal(self) -> bool:
+        """Whether the answer is a sum, and the decoder may be run on formal symbols."""
+        return self.protocol.answer is None and self.parties.later_objection is None
 
     def by_algebra(self, user: User, query: Any) -> bool | None:
         """Whether the user recovers, or None if only trying databases can tell."""
@@ -71,7 +71,10 @@ class Recovery:
             return solve(field, user.W, side, query, track=False) is not None
         try:
             weights = decoder_weights(self.protocol.decode, self.p, user, query)
-        except (NotLinear, *MISTAKES):
+        except NotLinear:
+            return None
+        except MISTAKES as error:
+            _failure_of(error, self.protocol.decode)
             return None
         return gives_demand(field, user.W, side, query, weights)
 
@@ -115,14 +118,14 @@ class Recovery:
         for X in databases:
             self.budget.check()
             Y = side_symbol(self.p, user, X)
-            answer = self._twice(answer_symbols, self.protocol, self.p, query, X)
+            answer = answer_symbols(self.protocol, self.p, query, X)
             twin = first_seen.setdefault((answer, Y), X)
             if twin[user.W] != X[user.W]:
                 return Miss(twin, X)
         if (decode := self.protocol.decode) is None:
             return None
         for (answer, Y), X in first_seen.items():
-            decoded = self._twice(self._decoded, decode, user, query, answer, Y)
+            decoded = self._decoded(decode, user, query, answer, Y)
             self.budget.check()
             if isinstance(decoded, str):
                 return Miss(X, error=decoded)
@@ -136,17 +139,7 @@ class Recovery:
             sent = as_received(self.protocol, self.p, query)
             return self.p.field.coerce(decode(self.p, user, sent, *known))
         except MISTAKES as error:
-            return str(explain(error, defined_at(decode)))
-
-    def _twice(self, step: Callable[..., T], *arguments: Any) -> T:
-        """A step that can see state must do the same without it: it has only its arguments."""
-        result = step(*arguments)
-        if self.stateful:
-            with self.state.as_found(), contextlib.suppress(ProtocolError):
-                if step(*arguments) == result:
-                    return result
-            raise runs.unrepeatable(self.case)
-        return result
+            return _failure_of(error, decode)
 
     def free_form_download(self, query: Any) -> Fraction:
         """The length of the protocol's own answer, averaged over all databases."""
@@ -155,6 +148,13 @@ class Recovery:
             total += len(answer_symbols(self.protocol, self.p, query, X))
             self.budget.check()
         return Fraction(total, self.databases)
+
+
+def _failure_of(error: BaseException, decode: Decoder) -> str:
+    """A decoder that raises has failed to recover, unless it broke the interface."""
+    if isinstance(error, ProtocolError):
+        raise error
+    return str(explain(error, defined_at(decode)))
 
 
 def _basis(field: Field) -> list[Element]:

@@ -9,10 +9,10 @@ from typing import Any
 
 from pirspec.algebra.field import Element
 from pirspec.engines.case import Case
-from pirspec.engines.tree import UNREPEATABLE
 from pirspec.engines.witness import Draw, Run, SeenQuery
+from pirspec.errors import ProtocolError
 from pirspec.model import draws, freeform
-from pirspec.model.blame import authors_site, defined_at, fault, place, source_line
+from pirspec.model.blame import UNREPEATABLE, authors_site, defined_at, fault, place, source_line
 from pirspec.model.coins import Coins, Tape
 from pirspec.model.protocol import make_query
 from pirspec.model.user import User
@@ -44,14 +44,21 @@ def size(case: Case, query: Any) -> int:
     return sum(map(len, query.rows)) + len(query.rows)
 
 
-def replay(case: Case, recipe: Recipe) -> list[Any] | None:
+def recipe_of(case: Case, run: Run) -> Recipe:
+    C = dict(zip(run.S, map(case.p.field, run.C)))
+    return users_of(case, (run.W, *run.later_demands), C), [draw.outcome for draw in run.coins]
+
+
+def replay(
+    case: Case, recipe: Recipe, spaces: Sequence[draws.Space] | None = None
+) -> list[Any] | None:
     """The queries of a recipe, or None if the protocol does not draw just those coins."""
     users, outcomes = recipe
-    tape = Tape(outcomes)
+    tape = Tape(outcomes, spaces)
     coins = Coins(case.p.field, tape)
     try:
         queries = [make_query(case.protocol, case.p, user, coins) for user in users]
-    except Exception:
+    except ProtocolError:
         if not tape.mismatched:
             raise
     return None if tape.left or tape.mismatched else queries

@@ -15,13 +15,12 @@ from typing import Any, ClassVar
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, TooLarge, roughly
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import Figures, Law, capacity_for
 from pirspec.engines.verdict import Engine
 from pirspec.engines.witness import Belief, FailedRecovery, Leak
-from pirspec.model.blame import Site
+from pirspec.harness.budget import HandDown, TooLarge, roughly
 
 MAX_BELIEFS = 200
 
@@ -37,8 +36,6 @@ class Survey:
     failure: FailedRecovery | None = None
     doubt: HandDown | None = None
     """Why recovery is undecided for some run, if it is."""
-    restless: Site | None = None
-    """State that keeps changing, so that later calls may differ from all that were made."""
 
 
 class Surveyor(ABC):
@@ -72,12 +69,15 @@ class Surveyor(ABC):
         return True
 
 
-def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
+def decide_by_secret(job: Job, kind: type[Surveyor], *, all_or_nothing: bool = False) -> None:
+    """Unless ``all_or_nothing``, it settles a part if the whole would take too long."""
     case, findings = job.case, job.findings
     surveyor = kind(job, findings.recoverability is None)
     count, privacy_cost, recovery_cost = surveyor.cost()
     count *= case.situations
     cores = job.workers.width if job.workers else 1
+    if all_or_nothing and not job.budget.affords(count * (privacy_cost + recovery_cost)):
+        raise TooLarge(f"it would take {roughly(count)} runs")
     if surveyor.recover and not job.budget.affords(count * (privacy_cost + recovery_cost) // cores):
         if findings.privacy is None and job.budget.affords(count * privacy_cost // cores):
             job.note(kind.engine, TooLarge("deciding recovery would take too long"))
@@ -92,7 +92,7 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
 
     comparison, done = _Comparison(surveyor), 0
     download: Fraction | None = Fraction(0)
-    scalar_linear, doubted, restless = True, False, None
+    scalar_linear, doubted = True, False
     for survey in _surveys(surveyor, secrets, share=max(1, 100_000 // each)):
         weight = case.weight(survey.secret)
         comparison.add(survey.secret, survey.law, weight)
@@ -104,14 +104,11 @@ def decide_by_secret(job: Job, kind: type[Surveyor]) -> None:
         if download is not None:
             download = None if survey.download is None else download + weight * survey.download
         scalar_linear &= survey.scalar_linear
-        restless = restless or survey.restless
         done += weight
         job.budget.progress(done / case.situations)
     if done != case.situations:
         assert not complete
         raise TooLarge(f"it would take {roughly(count)} runs")
-    if restless:
-        raise HandDown("the code reads state that changes with every call", restless)
     comparison.conclude()
     if findings.recoverability is None and surveyor.recover and not doubted:
         findings.recoverability = kind.engine.recovery(None)
@@ -172,6 +169,10 @@ class _Comparison:
             self.listed.append((secret, chance))
 
     def _found(self, first: tuple[Secret, Law], other: tuple[Secret, Law]) -> None:
+        if self.job.workers is not None:
+            here = type(self.surveyor)(self.job, recover=False)
+            if not all(here.same(here.survey(secret).law, law) for secret, law in (first, other)):
+                raise HandDown("the code does not do the same in every process")
         self.leak, self.queries = self._witness(first, other)
         usual = self.surveyor.chance(first[1], self.queries)
         self.listed = [(secret, usual) for secret, _ in self.listed]

@@ -8,11 +8,8 @@ from typing import Any
 
 from pirspec.errors import InputError
 from pirspec.model import draws
+from pirspec.model.blame import UNREPEATABLE
 
-UNREPEATABLE = (
-    "the same arguments and coins gave a different result the second time. A protocol must keep "
-    "no state between calls or between its steps, and take all its randomness from coins."
-)
 ENDLESS = (
     "the tree of coins has no end: some outcomes make this draw repeat for ever, as in a retry "
     "loop. Draw from the allowed values at once, with coins.nonzero(excluding=...), coins.choice "

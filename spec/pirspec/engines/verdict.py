@@ -16,7 +16,7 @@ class Status(StrEnum):
     TESTED = "tested"
     """Samples found nothing."""
     UNKNOWN = "unknown"
-    """The budget ran out."""
+    """No engine could decide it. The notes say why."""
 
 
 @attrs.frozen
@@ -48,6 +48,14 @@ class Note:
     place: str | None = None
 
 
+@attrs.frozen
+class Caution:
+    """An assumption or a warning, and the protocol's line that gives cause for it."""
+
+    message: str
+    place: str | None = None
+
+
 @attrs.define
 class Findings:
     """What is known so far. An engine fills in each part as soon as it is certain."""
@@ -57,6 +65,9 @@ class Findings:
     download: Fraction | None = None
     scalar_linear: bool | None = None
     notes: list[Note] = attrs.Factory(list)
+    assumptions: list[Caution] = attrs.Factory(list)
+    warnings: list[Caution] = attrs.Factory(list)
+    digest: str | None = None
     too_large: bool = False
     """Whether the last engine handed down only because of the amount of work."""
 

@@ -95,15 +95,26 @@ class Coins:
         return field(self._draw(("nonzero", field.q, excluded)))
 
 
-class Tape:
-    """A source that plays recorded outcomes back."""
+def source_of(coins: Coins) -> draws.Source:
+    return coins._draw
 
-    def __init__(self, outcomes: Iterable[Any]) -> None:
+
+class Tape:
+    """A source that plays recorded outcomes back. With ``spaces``, only to the very same draws."""
+
+    def __init__(
+        self, outcomes: Iterable[Any], spaces: Iterable[draws.Space] | None = None
+    ) -> None:
         self.left = [tuple(o) if isinstance(o, list) else o for o in outcomes][::-1]
+        self.spaces = None if spaces is None else iter(spaces)
         self.mismatched = False
 
     def __call__(self, space: draws.Space) -> Any:
-        if self.left and draws.possible(space, self.left[-1]):
+        if self.left and (
+            draws.possible(space, self.left[-1])
+            if self.spaces is None
+            else space == next(self.spaces)
+        ):
             return self.left.pop()
         self.mismatched = True
         if not self.left:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from pirspec.algebra.field import Element, Field
-from pirspec.algebra.forms import Form, NotLinear, Symbol
+from pirspec.algebra.forms import Form, NotLinear, Symbol, terms_of
 from pirspec.algebra.linear import Vector, accumulate, eliminate, prune
 from pirspec.model.params import Params
 from pirspec.model.protocol import Decoder
@@ -64,7 +64,7 @@ def decoder_weights(decode: Decoder, p: Params, user: User, query: Query) -> Wei
     result: Any = decode(p, user, query, answer, side)
     if type(result) is not Form:
         raise NotLinear
-    return result._terms
+    return terms_of(result)
 
 
 @lru_cache(maxsize=64)

@@ -1,5 +1,7 @@
 """A protocol: a function from the user's secret and coins to a query, and its optional parts."""
 
+import inspect
+import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -7,9 +9,9 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Element
-from pirspec.errors import InputError, Signal
+from pirspec.errors import InputError
 from pirspec.model import freeform
-from pirspec.model.blame import MISTAKES, defined_at, explain, fault, guarded
+from pirspec.model.blame import MISTAKES, defined_at, explain, fault, guarded, pass_on
 from pirspec.model.coins import Coins
 from pirspec.model.params import Params
 from pirspec.model.query import Query, linear_answer, validated
@@ -33,6 +35,8 @@ class Protocol:
     decode: Decoder | None = None
     answer: AnswerFunction | None = None
     rate: Callable[[Params], Fraction | int] | None = None
+    declared: float = attrs.field(factory=time.time, init=False, eq=False, repr=False)
+    """When it was made. A file that is newer may no longer be its source."""
 
     def __call__(self, p: Params, user: User, coins: Coins) -> Any:
         return self.function(p, user, coins)
@@ -73,7 +77,8 @@ def protocol(
             raise InputError(f"{part}= takes a function, such as lambda p: ..., not {value!r}.")
 
     def declare(function: QueryFunction) -> Protocol:
-        title = str(name or getattr(function, "__name__", "protocol"))
+        has_name = inspect.getattr_static(function, "__name__", None) is not None
+        title = str(name or (function.__name__ if has_name else "protocol"))
         return Protocol(title, chosen, function, applies, refuses, decode, answer, rate)
 
     return declare
@@ -98,8 +103,6 @@ def make_query(protocol: Protocol, p: Params, user: User, coins: Coins) -> Any:
     """Step 1, by the user: the query, checked, exactly as the server will receive it."""
     try:
         query = protocol.function(p, user, coins)
-    except (Signal, KeyboardInterrupt):
-        raise
     except BaseException as error:
         raise explain(error, defined_at(protocol.function)) from None
     try:
@@ -124,5 +127,6 @@ def answer_symbols(
     try:
         return tuple(map(p.field.coerce, answer))
     except MISTAKES as error:
+        pass_on(error)
         message = f"answer= must return a list of field elements: {error}"
         raise fault(defined_at(protocol.answer), message) from None

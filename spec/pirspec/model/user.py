@@ -42,9 +42,12 @@ class User:
 
     @classmethod
     def trusted(cls, K: int, W: int, C: dict[int, Any]) -> User:
-        """As :meth:`of`, unchecked, for a C whose keys are in increasing order."""
+        """As :meth:`of`, unchecked, for a C whose keys are in increasing order.
+
+        ``W + 0`` is a new object, so that ``is`` on a large index acts alike for every caller.
+        """
         rest = tuple([i for i in range(K) if i != W and i not in C])
-        return cls(W, tuple(C), MappingProxyType(C), rest)
+        return cls(W + 0, tuple(C), MappingProxyType(C), rest)
 
 
 def side_symbol(p: Params, user: User, X: Sequence[Element]) -> Element:

@@ -9,7 +9,6 @@ from typing import Any
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, OutOfTime
 from pirspec.engines.job import Job
 from pirspec.engines.recovery import Miss, Recovery
 from pirspec.engines.sampled import game, lemmas
@@ -17,8 +16,9 @@ from pirspec.engines.sampled.features import FEATURES, Sighting
 from pirspec.engines.tree import recording
 from pirspec.engines.verdict import Engine, Privacy, Recoverability, Status
 from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser
+from pirspec.harness.budget import HandDown, OutOfTime
 from pirspec.model import draws
-from pirspec.model.coins import Coins
+from pirspec.model.coins import Coins, source_of
 from pirspec.model.protocol import make_query
 from pirspec.model.user import User, draw_user
 
@@ -141,9 +141,9 @@ def _observe(job: Job, numbers: range) -> _Observed:
     """The retrievals with these numbers. They depend on the seed and the numbers alone."""
     case, p, seen = job.case, job.case.p, _Observed()
     coins = Coins.seeded(p.field, f"{case.seed}/{numbers.start}")
-    recovery = Recovery(case, job.audit, job.budget)
+    recovery = Recovery(job)
     outcomes: list[draws.Outcome] = []
-    noted = recording(coins._draw, outcomes, p.K)
+    noted = recording(source_of(coins), outcomes, p.K)
     for number in numbers:
         user = draw_user(case.setting.model, p, coins)
         outcomes.clear()

@@ -1,6 +1,6 @@
 """The symbolic-coefficient engine: every (W, S), with C and the drawn elements left unknown.
 
-Why it is sound. The code is vetted (``vetting``), so it acts on a Term as on the real value
+Why it is sound. The code is closed (``closedness``), so it acts on a Term as on the real value
 (``scalars``). One leaf of the symbolic tree therefore stands for the real runs with every value of
 its unpinned unknowns, and ``cosets`` gives their exact law. Laws are compared exactly. Recovery is
 an identity in the unknowns, which holds for all their values.
@@ -18,17 +18,18 @@ from typing import Any
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import Law, Tally, capacity_for
 from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
 from pirspec.engines.symbolic import cosets, leaves
-from pirspec.engines.symbolic.coins import SymbolicCoins
+from pirspec.engines.symbolic.coins import SymbolicCoins, outcomes_of
 from pirspec.engines.symbolic.scalars import Term, Unknowns, value
 from pirspec.engines.tree import Descent, Tree, draw_limit
 from pirspec.engines.verdict import Engine
-from pirspec.model.decoding import decoder_weights, gives_demand, solve
+from pirspec.harness.budget import HandDown
+from pirspec.harness.party import Party
+from pirspec.model.decoding import gives_demand, solve
 from pirspec.model.query import Query, index, trace_steps
 from pirspec.model.user import User
 
@@ -64,7 +65,10 @@ class SymbolicCoefficients(Surveyor):
         p, unknowns = self.case.p, self.unknowns
         unknowns.restart(draw, kept=p.M)
         coins = SymbolicCoins(unknowns)
-        queries = [self.case.protocol.function(p, user, coins) for user in users]
+        queries = []
+        for user in users:
+            with self.job.parties.user.on_stand_ins() as function:
+                queries.append(function(p, user, coins))
         self.job.budget.check()
         return _Leaf(users, coins, queries, leaves.Coefficients(queries, unknowns))
 
@@ -106,7 +110,7 @@ class SymbolicCoefficients(Surveyor):
                 first = leaf.queries[0]
                 downloads.add((len(first.rows), len(trace_steps(field, first))), a, b)
                 self.seen += 1
-                real = self._cross_check(leaf) if self.seen < 16 or not self.seen % 61 else None
+                real = self._cross_check(leaf)
                 if self.recover and not survey.doubt:
                     self._check_recovery(survey, leaf, real)
         survey.law, sizes = tally.law(), downloads.law()
@@ -116,32 +120,31 @@ class SymbolicCoefficients(Surveyor):
 
     def _instance(self, leaf: _Leaf, _: Random) -> runs.Recipe:
         C = {i: value(c) for i, c in leaf.users[0].C.items()}
-        return runs.users_of(self.case, [u.W for u in leaf.users], C), leaf.coins._outcomes()
+        return runs.users_of(self.case, [u.W for u in leaf.users], C), outcomes_of(leaf.coins)
 
     def _cross_check(self, leaf: _Leaf) -> tuple[User, Query]:
         with leaves.at_random(self.unknowns, self.seen) as random:
             queries = [leaves.concrete(query, int, self.unknowns) for query in leaf.queries]
             recipe = self._instance(leaf, random)
-        leaves.cross_check(self.job, recipe, queries)
+            leaves.cross_check(self.job, recipe, leaf.coins, queries)
         return recipe[0][0], queries[0]
 
-    def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Query] | None) -> None:
+    def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Query]) -> None:
         p, decode, user = self.case.p, self.case.protocol.decode, leaf.users[0]
         query = leaves.as_received(leaf.queries[0], self.unknowns)
 
         def recovers() -> bool:
             if decode is None:
                 return solve(p.field, user.W, *_rescaled(user, query), track=False) is not None
-            if objection := self.job.audit.decoder_objection:
-                raise HandDown(objection.reason, objection.site)
-            weights = decoder_weights(decode, p, user, query)
+            weights = leaves.decoder_on_stand_ins(self.job, user, query, lambda decode: decode)
             return gives_demand(p.field, user.W, user.C.items(), query, weights)
 
         try:
             instance = partial(self._instance, leaf)
             survey.failure = leaves.failure(self.job, self.unknowns, recovers, instance)
             self.recover = survey.failure is None
-            if self.recover and real:
+            # A decoder that needs watching is run on every instance, and any other on a share.
+            if self.recover and (self.seen < 64 or not self.seen % 31 or isinstance(decode, Party)):
                 leaves.confirm_recovery(self.job, *real)
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.scalars import Term, Unknowns, value
+from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 from pirspec.model.coins import Coins
 
@@ -16,33 +16,31 @@ class SymbolicCoins(Coins):
     def __init__(self, unknowns: Unknowns) -> None:
         super().__init__(unknowns.field, self._logged)
         self._unknowns = unknowns
-        self._log: list[Any] = []
-        """Per draw: its outcome, or a function that gives the outcome once all is pinned."""
+        self._log: list[tuple[Any, Any]] = []
+        """Each draw that real coins would make: its space and its outcome. Either may be a function
+        that gives it, once everything is pinned and labelled."""
 
     def _logged(self, space: draws.Space) -> Any:
-        self._log.append(self._unknowns.draw(space))
-        return self._log[-1]
+        self._log.append((space, self._unknowns.draw(space)))
+        return self._log[-1][1]
 
-    def _outcomes(self) -> list[draws.Outcome]:
-        """What real coins must do to repeat this run. It pins every unknown that they drew."""
-        return [entry() if callable(entry) else entry for entry in self._log]
-
-    def _given(self, scalar: Any) -> Any:
-        self._log.append(lambda: int(value(scalar)))
+    def _given(self, kind: str, scalar: Any, excluding: Any = 0) -> Any:
+        q = self._field.q
+        self._log.append((lambda: (kind, q, int(value(excluding))), lambda: int(value(scalar))))
         return scalar
 
     def nonzero(self, excluding: Any = None) -> Any:
         if type(excluding) is not Term:
             excluding = self._field.coerce(0 if excluding is None else excluding)
         if not excluding:
-            return self._given(self._unknowns.fresh())
+            return self._given("nonzero", self._unknowns.fresh())
         if self._field.q == 2:
             return super().nonzero(excluding)  # which refuses
-        return self._given(excluding * self._unknowns.fresh(not_one=True))
+        return self._given("nonzero", excluding * self._unknowns.fresh(not_one=True), excluding)
 
     def element(self) -> Any:
         zero = self._unknowns.draw(("bernoulli", 1, self._field.q))
-        return self._given(self._field.zero if zero else self._unknowns.fresh())
+        return self._given("element", self._field.zero if zero else self._unknowns.fresh())
 
     def choice(self, items: Iterable[Any]) -> Any:
         """A choice among all the nonzero elements, or all but one, is an unknown too."""
@@ -52,9 +50,19 @@ class SymbolicCoins(Coins):
             plain = all(type(x) is Element and x.field is field and x for x in pool)
             if plain and len(set(pool)) == len(pool):
                 drawn = self.nonzero(next((x for x in field if x and x not in pool), None))
-                self._log[-1] = lambda: pool.index(value(drawn))
+                self._log[-1] = ("choice", len(pool), 0), lambda: pool.index(value(drawn))
                 return drawn
         return super().choice(pool)
 
     def __repr__(self) -> NoReturn:
         raise HandDown("the coins are printed")
+
+
+def outcomes_of(coins: SymbolicCoins) -> list[Any]:
+    """What real coins must do to repeat the run. This pins every unknown that they drew."""
+    return [outcome() if callable(outcome) else outcome for _, outcome in coins._log]
+
+
+def spaces_of(coins: SymbolicCoins) -> list[draws.Space]:
+    """What real coins must be asked for. Call it while the unknowns are pinned."""
+    return [space() if callable(space) else space for space, _ in coins._log]

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from pirspec.algebra.field import Element
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.scalars import Term
 from pirspec.engines.symbolic.tokens import Family, Items, Token, is_no_index, whole_families
 from pirspec.engines.symbolic.world import Opaque, World, holds
+from pirspec.harness.budget import HandDown
 
 _ABSENT = object()
 
@@ -149,14 +149,14 @@ class TokenDict(Opaque):
     def update(self, other: Any, /) -> None:
         if self._frozen:
             raise HandDown("user.C is changed")
-        for key, value in other.items() if type(other) in (dict, TokenDict) else other:
+        for key, value in pairs_of(other):
             self[key] = value
 
     def __or__(self, other: Any) -> TokenDict:
-        return TokenDict(self._world, [*self.items(), *other.items()])
+        return TokenDict(self._world, [*self.items(), *_plain_dict(other).items()])
 
     def __ror__(self, other: Any) -> TokenDict:
-        return TokenDict(self._world, [*other.items(), *self.items()])
+        return TokenDict(self._world, [*_plain_dict(other).items(), *self.items()])
 
     def __ior__(self, other: Any) -> TokenDict:
         self.update(other)
@@ -164,6 +164,21 @@ class TokenDict(Opaque):
 
 
 Mapping.register(TokenDict)  # Counter and its like ask
+
+
+def pairs_of(source: Any) -> Iterable[Any]:
+    """What ``dict(source)`` would be made of. Python itself reads any mapping but a stand-in."""
+    if type(source) is TokenDict:
+        return list(source.items())
+    is_mapping = not isinstance(source, Opaque) and hasattr(source, "keys")
+    return dict(source).items() if is_mapping else source
+
+
+def _plain_dict(other: Any) -> Any:
+    """A subclass may give ``|`` a meaning of its own, as Counter does."""
+    if type(other) not in (dict, TokenDict):
+        raise HandDown("a dict of indices is combined with something else")
+    return other
 
 
 class View(Opaque):
@@ -223,6 +238,9 @@ class TokenSet(Opaque):
         if member not in self:
             raise KeyError(member)
         self.discard(member)
+
+    def _holds_tokens(self) -> bool:
+        return bool(self._items)
 
     def _require_changeable(self) -> None:
         if self._frozen or self._iterated:  # a real set that changes during a loop raises

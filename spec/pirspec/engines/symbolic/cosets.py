@@ -16,8 +16,8 @@ from functools import lru_cache
 from itertools import combinations, product
 from math import gcd, prod
 
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.scalars import Powers
+from pirspec.harness.budget import HandDown
 
 Sparse = dict[int, int]
 Subgroup = tuple[tuple[tuple[int, int], ...], ...]

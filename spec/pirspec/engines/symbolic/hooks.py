@@ -1,103 +1,168 @@
-"""What rewritten code calls. Each hook does as Python does, unless tokens are involved."""
+"""What rewritten code calls. Each hook runs Python's own operation, unless a stand-in is present.
+
+An empty dict or set is a stand-in too, since tokens may be put in it later. No hook catches a
+hand-down: what ran before it may have had effects, and cannot be run again.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from pirspec.engines.budget import HandDown
-from pirspec.engines.symbolic.containers import TokenDict, TokenSet
+from pirspec.engines.symbolic.containers import Keys, TokenDict, TokenSet, pairs_of
 from pirspec.engines.symbolic.reordering import Sorted, TokenCoins, sort
 from pirspec.engines.symbolic.rewriting import HOOKS, rewritten
 from pirspec.engines.symbolic.tokens import Token, among, denoted, whole_families
-from pirspec.engines.symbolic.world import World
+from pirspec.engines.symbolic.world import Indices, World
+from pirspec.harness.budget import HandDown
+from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
+from pirspec.model.user import User
+
+Test = Callable[[Any], Any]
+Lazy = Callable[[], tuple[Any, ...]]
+
+_SEQUENCES = (list, tuple, Sorted, Indices)
+_WITHOUT_EFFECTS = {
+    *_SEQUENCES,
+    Token,
+    TokenDict,
+    TokenSet,
+    Keys,
+    User,
+    Params,
+    int,
+    range,
+    set,
+    frozenset,
+    dict,
+}
+"""Reading an attribute or an item of one of these, or unpacking it, changes nothing."""
+
+
+def _is_token(value: Any) -> bool:
+    return type(value) is Token
+
+
+def _holds_tokens(value: Any) -> bool:
+    if type(value) in (*_SEQUENCES, TokenDict, Keys):
+        return any(map(_is_token, value))
+    return _is_token(value) or (type(value) is TokenSet and value._holds_tokens())
 
 
 class Hooks:
-    def __init__(self, world: World, files: set[str]) -> None:
+    def __init__(self, world: World, texts: Mapping[str, str]) -> None:
+        """``texts`` is the author's source, by file name."""
         self.world = world
-        self._files = files
+        self._texts = dict(texts)
         self._twins: dict[FunctionType, FunctionType] = {}
         self._builtins = {
             id(dict): self.dict,
             id(set): self.set,
-            id(frozenset): lambda members=(): self.set(members, frozenset),
+            id(frozenset): lambda members=(), /: self._set(members, frozenset),
             id(sorted): self.sorted,
         }
 
     def callee(self, function: Any) -> Any:
         kind = type(function)
         if kind is FunctionType:
-            if HOOKS in function.__globals__ or function.__code__.co_filename not in self._files:
+            text = self._texts.get(function.__code__.co_filename)
+            if HOOKS in function.__globals__ or text is None:
                 return function
             if function not in self._twins:
-                self._twins[function] = rewritten(function, self)
+                self._twins[function] = rewritten(function, text, self)
             return self._twins[function]
         if kind is Protocol:
             return self.callee(function.function)
         if kind is BuiltinFunctionType and function.__qualname__ in ("list.sort", "Sorted.sort"):
-            target = function.__self__
-            return lambda **how: target.__setitem__(slice(None), self.sorted(target, **how))
+            return lambda *, key=None, reverse=False: sort(
+                self.world, function.__self__, key, reverse
+            )
         return self._builtins.get(id(function), function)
 
-    def sorted(self, values: Iterable[Any], /, *, key: Any = None, reverse: bool = False) -> Any:
-        return sort(self.world, values, key, reverse)
+    def sorted(self, values: Iterable[Any], /, *, key: Any = None, reverse: Any = False) -> Any:
+        entries = list(values)
+        sort(self.world, entries, key, reverse)
+        return Sorted(entries) if denoted(entries) and len(entries) > 1 else entries
 
     def contains(self, member: Any, container: Any) -> bool:
-        if type(member) is Token and type(container) in (list, tuple, Sorted):
-            tokens = [x for x in container if type(x) is Token]
+        if _is_token(member) and type(container) in (list, tuple, Sorted):
+            tokens = list(filter(_is_token, container))
             if any(token is member for token in tokens):
                 return True
-            others = [x for x in container if type(x) is not Token]
+            others = [x for x in container if not _is_token(x)]
             return among(member, *whole_families(tokens)) or member in others
         return member in container
 
     @staticmethod
     def pairs(mapping: Any) -> Any:
-        return [(key, mapping[key]) for key in mapping.keys()]  # noqa: SIM118
+        """For ``**mapping`` in a dict display."""
+        return list(pairs_of(mapping if type(mapping) is TokenDict else {**mapping}))
 
     def dict(self, source: Any = (), /, **named: Any) -> Any:
-        pairs = self.pairs(source) if hasattr(type(source), "keys") else list(map(tuple, source))
-        pairs = [*pairs, *named.items()]
-        if pairs and all(type(key) is not Token for key, _ in pairs):
+        pairs = [*map(tuple, pairs_of(source)), *named.items()]
+        if pairs and not any(pair and _is_token(pair[0]) for pair in pairs):
             return dict(pairs)
         return TokenDict(self.world, pairs)
 
-    def set(self, members: Any = (), kind: Callable[[Any], Any] = set, /) -> Any:
+    def set(self, members: Any = (), /) -> Any:
+        return self._set(members, set)
+
+    def _set(self, members: Any, kind: Callable[[Any], Any]) -> Any:
         # A set made from a real dict may be in another order than one made from a list.
         same_order = type(members) is not TokenDict
-        if type(members) not in (set, frozenset, dict):
-            members = list(members)
-        if same_order and members and all(type(member) is not Token for member in members):
+        members = self.spread(members)
+        if same_order and members and not any(map(_is_token, members)):
             return kind(members)
         return TokenSet(self.world, members, frozen=kind is frozenset)
+
+    @staticmethod
+    def spread(values: Any) -> Any:
+        """The values, all taken now. A real set or dict stays whole, as Python copies its order."""
+        is_real = isinstance(values, set | frozenset) or type(values) is dict
+        return values if is_real else list(values)
+
+    def display(self, *parts: Any) -> Any:
+        """``{a, *b}`` is ``display([a], spread(b))``."""
+        members = [member for part in parts for member in part]
+        if not members or any(map(_is_token, members)):
+            return TokenSet(self.world, members)
+        return set().union(*parts)
 
     @staticmethod
     def minus(a: Any, b: Any) -> Any:
         return b._taken_from(a) if type(b) is TokenSet and type(a) is not TokenSet else a - b
 
-    def display(self, members: list[Any]) -> Any:
-        """The order of a real ``{a, b}`` depends on how it was compiled, so it is kept hidden."""
-        return TokenSet(self.world, members)
-
-    def filtering(self, function: Any, values: Iterable[Any], test: Callable[[Any], Any]) -> Any:
+    def filtering(self, function: Any, values: Iterable[Any], test: Test, *reads: Lazy) -> Any:
         """For ``function(i for i in values if test, ...)``. Some take the generator whole."""
         owner = function.__self__ if type(function) is MethodType else None
-        if type(owner) is TokenCoins or any(function is f for f in (list, tuple, sorted, set)):
-            return lambda *a, **k: self.callee(function)(self.select(values, test), *a, **k)
+        takes_all = type(owner) is TokenCoins or any(
+            function is f for f in (list, tuple, sorted, set)
+        )
+        if takes_all and self._asks_tokens(values, *reads):
+            return partial(self.callee(function), self._selected(test))
         return partial(self.callee(function), (value for value in values if test(value)))
 
-    def select(self, values: Iterable[Any], test: Callable[[Any], Any]) -> list[Any]:
+    def select(self, values: Iterable[Any], test: Test, *reads: Lazy) -> list[Any]:
+        """For ``[i for i in values if test]``, where the test only compares i with operands."""
+        if self._asks_tokens(values, *reads):
+            return self._selected(test)
+        return [value for value in values if test(value)]
+
+    def _asks_tokens(self, values: Any, variables: Lazy, operands: Lazy) -> bool:
+        """Whether all K numbers are compared with tokens, by a test that has no effects."""
+        if type(values) is not range or values != range(self.world.p.K):
+            return False
+        if not all(type(value) in _WITHOUT_EFFECTS for value in variables()):
+            return False
+        found = operands()
+        return all(type(x) in _WITHOUT_EFFECTS for x in found) and any(map(_holds_tokens, found))
+
+    def _selected(self, test: Test) -> list[Any]:
         """All K numbers, filtered by a test that tokens can answer, are those items in order."""
         world = self.world
-        try:
-            return [value for value in values if test(value)]
-        except HandDown:
-            if type(values) is not range or values != range(world.p.K):
-                raise
         everyone = [world.W, *world.family(world.others).tokens, *world.family(world.rest).tokens]
         if (items := denoted([token for token in everyone if test(token)])) is None:
             raise HandDown("only some of the sorted indices are selected")

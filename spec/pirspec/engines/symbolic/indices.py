@@ -1,7 +1,7 @@
 """The symbolic-index engine: one run on tokens stands for every labelling of the messages.
 
 Why it is sound. Under the prior, (W, S) is what a uniformly random labelling makes of the items.
-The code is vetted (``vetting``) and tokens answer only what all labellings agree on (``tokens``),
+The code is closed and tokens answer only what all labellings agree on (``tokens``),
 so the leaf that a run reaches is independent of the labelling, given W's rank in S. That rank is
 enumerated, and must leave the law of (shape, Position) unchanged (``shapes``). The Position counts
 the members of S in each region even where S is no secret, because the rank says something of their
@@ -27,7 +27,6 @@ from typing import Any
 import attrs
 
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, TooLarge, roughly
 from pirspec.engines.case import Secret
 from pirspec.engines.job import Job
 from pirspec.engines.laws import TOO_MANY, Law, Tally, capacity_for
@@ -37,6 +36,7 @@ from pirspec.engines.symbolic.token_runs import Leaf, TokenRuns
 from pirspec.engines.tree import Descent, draw_limit
 from pirspec.engines.verdict import Engine
 from pirspec.engines.witness import Belief, FailedRecovery, Leak
+from pirspec.harness.budget import HandDown, TooLarge, roughly
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.setting import Model
 
@@ -132,7 +132,7 @@ class _Indices:
                     unknowns = self.runs.world.unknowns
                     self.failure = leaves.failure(self.job, unknowns, recovers, instance)
                     if not self.failure and self.case.protocol.decode:
-                        leaves.confirm_recovery(self.job, *real)
+                        leaves.confirm_recovery(self.job, *real[self.seen % len(real)])
                 except HandDown as doubt:
                     self.doubt = doubt
         return tally.law()

@@ -8,43 +8,48 @@ from itertools import chain
 from random import Random
 from typing import Any
 
+from pirspec.algebra.field import Element
 from pirspec.algebra.forms import NotLinear
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown, OutOfTime
 from pirspec.engines.job import Job
 from pirspec.engines.recovery import Recovery
 from pirspec.engines.symbolic import cosets
+from pirspec.engines.symbolic.coins import SymbolicCoins, spaces_of
 from pirspec.engines.symbolic.scalars import Powers, Term, Unknowns, value
 from pirspec.engines.tree import Descent, Tree, draw_limit
 from pirspec.engines.witness import FailedRecovery
-from pirspec.model.blame import MISTAKES, defined_at, raised_at
+from pirspec.harness.budget import HandDown
+from pirspec.model.blame import MISTAKES, defined_at, pass_on, raised_at
+from pirspec.model.decoding import Weights, decoder_weights
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
 
 @contextlib.contextmanager
 def on_stand_ins(job: Job) -> Iterator[None]:
-    """Admit only vetted code, and hand down if it fails on stand-ins or keeps state."""
-    if objection := job.audit.query_objection:
-        raise HandDown(objection.reason, objection.site)
+    """Admit only closed code, and hand down if it fails on stand-ins."""
+    if objection := job.parties.user.objection:
+        raise objection
     if job.case.protocol.answer is not None:
         raise HandDown("it has its own answer function", defined_at(job.case.protocol.answer))
-    _require_no_state(job)
     try:
         yield
-    except (OutOfTime, KeyboardInterrupt):
-        raise
     except BaseException as error:
         raise located(error, job.case.protocol.function) from None
-    finally:
-        if job.audit.state.look():  # it may hold stand-ins now
-            job.audit.state.reset()
-    _require_no_state(job)
+    if objection := job.parties.user.objection:  # a run on real values has kept state
+        raise objection
 
 
-def _require_no_state(job: Job) -> None:
-    if site := job.audit.state.site:
-        raise HandDown("the code keeps state between calls", site)
+def decoder_on_stand_ins(
+    job: Job, user: User, query: Query, adapt: Callable[[Any], Any]
+) -> Weights:
+    """What the protocol's own decoder computes, once ``adapt`` has fitted it to the stand-ins."""
+    decoder = job.parties.decoder
+    assert decoder is not None
+    if objection := decoder.objection:
+        raise objection
+    with decoder.on_stand_ins() as decode:
+        return decoder_weights(adapt(decode), job.case.p, user, query)
 
 
 def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
@@ -56,6 +61,7 @@ def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
     if isinstance(error, NotLinear):
         reason = "the decoder is not plain field arithmetic on the answer and Y"
     else:
+        pass_on(error)
         reason = f"on stand-ins the code raised {type(error).__name__}: {error}"
     return HandDown(reason, site if site != home else defined_at(function))
 
@@ -109,8 +115,18 @@ def as_received(query: Query, unknowns: Unknowns) -> Query:
 
 
 def concrete(query: Query, label: Callable[[Any], int], unknowns: Unknowns) -> Query:
-    rows = [[(label(i), unknowns.field.one * value(c)) for i, c in row] for row in query.rows]
-    return Query(rows, query.subfield)
+    """The query with a label for each index, and with every unknown pinned."""
+    monomials: dict[Powers, Element] = {}
+    one = unknowns.field.one
+
+    def element(c: Any) -> Any:
+        if type(c) is not Term:
+            return one * c
+        if c._powers not in monomials:
+            monomials[c._powers] = value(Term(one, c._powers, unknowns))
+        return c._scale * monomials[c._powers]
+
+    return Query([[(label(i), element(c)) for i, c in row] for row in query.rows], query.subfield)
 
 
 @contextlib.contextmanager
@@ -124,16 +140,20 @@ def at_random(unknowns: Unknowns, seed: int) -> Iterator[Random]:
         unknowns.draw, unknowns.pins = draw, pins
 
 
-def cross_check(job: Job, recipe: runs.Recipe, queries: Sequence[Query]) -> None:
-    """A second line of defence: the real code, on real values, must do as it did on stand-ins."""
-    if runs.replay(job.case, recipe) != list(queries):
+def cross_check(
+    job: Job, recipe: runs.Recipe, coins: SymbolicCoins, queries: Sequence[Query]
+) -> None:
+    """The untouched code, on real values, must make the same draws and send the same queries."""
+    if runs.replay(job.case, recipe, spaces_of(coins)) != list(queries):
         raise HandDown("the code behaves differently on stand-ins")
 
 
 def confirm_recovery(job: Job, user: User, query: Query) -> None:
-    """The same defence for recovery that held on stand-ins."""
-    if not Recovery(job.case, job.audit, job.budget).by_algebra(user, query):
-        raise HandDown("the decoder behaves differently on stand-ins")
+    """The same for recovery that held on stand-ins."""
+    if not Recovery(job).by_algebra(user, query):
+        raise job.parties.later_objection or HandDown(
+            "the decoder behaves differently on stand-ins"
+        )
 
 
 def failure(
@@ -159,7 +179,7 @@ def failure(
                     continue
             except (HandDown, NotLinear, *MISTAKES) as error:
                 trouble = located(error, case.protocol.decode or case.protocol.function)
-            recovery = Recovery(case, job.audit, job.budget)
+            recovery = Recovery(job)
             for seed in range(4):
                 with at_random(unknowns, seed) as random:
                     recipe = instance(random)

@@ -96,14 +96,21 @@ class Sorted(list[Any]):
     __hash__ = None
 
 
-def sort(
-    world: World, values: Iterable[Any], key: Callable[[Any], Any] | None, reverse: bool
-) -> list[Any]:
-    entries = list(values)
-    keys = entries if key is None else [key(entry) for entry in entries]
-    if listing := Listing.of(world, entries, keys):
-        return Sorted(listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1])
-    return [entries[i] for i in sorted(range(len(keys)), key=keys.__getitem__, reverse=reverse)]
+def sort(world: World, entries: list[Any], key: Callable[[Any], Any] | None, reverse: Any) -> None:
+    """``entries.sort(key=key, reverse=reverse)``: Python's own, unless the keys are tokens."""
+    keys: list[Any] = []
+
+    def noted(entry: Any) -> int:
+        keys.append(entry if key is None else key(entry))
+        return 0
+
+    # Every key ties, so nothing moves. The author's key is called just as Python would call it.
+    list.sort(entries, key=noted, reverse=reverse)
+    if listing := Listing.of(world, list(entries), keys):
+        entries[:] = listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1]
+    else:
+        waiting = iter(keys)
+        list.sort(entries, key=lambda _: next(waiting), reverse=reverse)
 
 
 class TokenCoins(SymbolicCoins):
@@ -125,7 +132,7 @@ class TokenCoins(SymbolicCoins):
             free = [position for position in free if position not in placed]
             world.split(cell)
         tokens = [placed[position] for position in range(len(pool))]
-        self._log.append(listing.outcome(tokens))
+        self._log.append((("shuffled", len(pool), 0), listing.outcome(tokens)))
         return listing.entries(tokens)
 
     def subset(self, items: Iterable[Any], k: int) -> list[Any]:
@@ -137,7 +144,7 @@ class TokenCoins(SymbolicCoins):
         if not in_order or listing.items not in world.cells:
             return super().subset(pool, k)
         tokens = self._take(listing.items, k)
-        self._log.append(listing.outcome(tokens))
+        self._log.append((("subset", len(pool), k), listing.outcome(tokens)))
         return listing.entries(tokens)
 
     def choice(self, items: Iterable[Any]) -> Any:
@@ -150,7 +157,7 @@ class TokenCoins(SymbolicCoins):
         ):
             return super().choice(pool)
         tokens = self._take(listing.items, 1)
-        self._log.append(lambda: listing.outcome(tokens)()[0])
+        self._log.append((("choice", len(pool), 0), lambda: listing.outcome(tokens)()[0]))
         return listing.entries(tokens)[0]
 
     def _take(self, cell: Items, k: int) -> Sequence[Token]:

@@ -8,54 +8,29 @@ rewritten, because its source is missing or has changed, hashes or orders a toke
 from __future__ import annotations
 
 import ast
-import linecache
-import warnings
-from functools import lru_cache
-from types import CodeType, FunctionType
+from copy import deepcopy
+from types import FunctionType
 from typing import Any
 
-from pirspec.engines.reach import nested
+from pirspec.harness.recompiling import recompiled
 
 HOOKS = "@hooks"  # no program can spell this name
 
 
-def rewritten(function: FunctionType, hooks: Any) -> FunctionType:
-    code = function.__code__
-    if HOOKS in function.__globals__:
+def rewritten(function: FunctionType, text: str, hooks: Any) -> FunctionType:
+    """``text`` is the source of the function's file."""
+    replacement = recompiled(function.__code__, text, _with_hooks)
+    if replacement is None:
         return function
-    source = "".join(linecache.getlines(code.co_filename))
-    replacement = _replacements(source, code.co_filename).get(code)
-    if replacement is None or replacement.co_freevars != code.co_freevars:
-        return function
-    names = {**function.__globals__, HOOKS: hooks}  # vetted code sets no global, so a copy will do
+    names = {**function.__globals__, HOOKS: hooks}  # closed code sets no global, so a copy will do
     twin = FunctionType(replacement, names, None, function.__defaults__, function.__closure__)
     twin.__kwdefaults__ = function.__kwdefaults__
     return twin
 
 
-@lru_cache(maxsize=32)
-def _replacements(source: str, filename: str) -> dict[CodeType, CodeType]:
-    """Keyed by the code that the source compiles to, which shows it to be the function's own."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            plain = compile(source, filename, "exec", dont_inherit=True)
-            tree = ast.fix_missing_locations(_Rewriter().visit(ast.parse(source)))
-            hooked = compile(tree, filename, "exec", dont_inherit=True)
-    except (SyntaxError, ValueError, RecursionError):
-        return {}
-    before, after = _by_place(plain), _by_place(hooked)
-    return {
-        codes[0]: after[place][0]
-        for place, codes in before.items()
-        if len(codes) == len(after.get(place, [])) == 1
-    }
-
-
-def _by_place(module: CodeType) -> dict[tuple[str, int], list[CodeType]]:
-    found: dict[tuple[str, int], list[CodeType]] = {}
-    for code in nested(module):
-        found.setdefault((code.co_qualname, code.co_firstlineno), []).append(code)
-    return found
+def _with_hooks(tree: ast.Module) -> ast.Module:
+    hooked: ast.Module = _Rewriter().visit(tree)
+    return hooked
 
 
 def _hook(name: str, like: ast.expr, *arguments: ast.expr) -> ast.expr:
@@ -70,10 +45,10 @@ def _pair(key: ast.expr, value: ast.expr) -> ast.expr:
 class _Rewriter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.expr:
         lazy = node.args[0] if node.args else None
-        if isinstance(lazy, ast.GeneratorExp) and _is_filter(lazy):
-            self.generic_visit(node)
-            node.func = _hook("filtering", node, node.func, *_filter_parts(lazy))
+        if isinstance(lazy, ast.GeneratorExp) and (parts := self._filter_parts(lazy)):
             del node.args[0]
+            self.generic_visit(node)
+            node.func = _hook("filtering", node, node.func, *parts)
             return node
         self.generic_visit(node)
         node.func = _hook("callee", node.func, node.func)
@@ -105,32 +80,79 @@ class _Rewriter(ast.NodeTransformer):
         return _hook("dict", node, ast.ListComp(_pair(node.key, node.value), node.generators))
 
     def visit_Set(self, node: ast.Set) -> ast.expr:
+        if not any(isinstance(part, ast.Name) for part in ast.walk(node)):
+            return node  # a constant, whose order is the compiler's
         self.generic_visit(node)
-        return _hook("display", node, ast.List(node.elts, ast.Load()))
+        parts = (
+            _hook("spread", x, x.value) if isinstance(x, ast.Starred) else ast.List([x], ast.Load())
+            for x in node.elts
+        )
+        return _hook("display", node, *parts)
 
     def visit_SetComp(self, node: ast.SetComp) -> ast.expr:
         self.generic_visit(node)
         return _hook("set", node, ast.ListComp(node.elt, node.generators))
 
-    def visit_ListComp(self, node: ast.ListComp) -> ast.expr:
-        is_filter = _is_filter(node)
-        self.generic_visit(node)
-        return _hook("select", node, *_filter_parts(node)) if is_filter else node
+    def visit_ListComp(self, node: ast.ListComp) -> ast.AST:
+        parts = self._filter_parts(node)
+        return _hook("select", node, *parts) if parts else self.generic_visit(node)
+
+    def _filter_parts(self, node: ast.ListComp | ast.GeneratorExp) -> list[ast.expr] | None:
+        """For ``i for i in xs if test``: xs, then the test, its variables and its operands."""
+        match node.elt, node.generators:
+            case ast.Name(item), [ast.comprehension(ast.Name(name), values, [_, *_] as tests, 0)]:
+                test = ast.BoolOp(ast.And(), [*tests, ast.Constant(True)])
+                operands = _operands(test.values[:-1], name) if item == name else None
+            case _:
+                return None
+        if operands is None:
+            return None
+        names: list[ast.expr] = [
+            x for operand in operands for x in ast.walk(operand) if isinstance(x, ast.Name)
+        ]
+        reads = (_lambda(ast.Tuple(deepcopy(xs), ast.Load())) for xs in (names, operands))
+        return [self.visit(part) for part in (values, _lambda(test, name), *list(reads))]
 
 
-def _is_filter(node: ast.ListComp | ast.GeneratorExp) -> bool:
-    """Whether it is ``i for i in xs if test``, where the test has no effects."""
-    effects = (ast.Call, ast.Lambda, ast.NamedExpr, ast.Await, ast.Yield, ast.YieldFrom)
-    match node.elt, node.generators:
-        case ast.Name(item), [ast.comprehension(ast.Name(variable), _, tests, 0)] if tests:
-            parts = (part for test in tests for part in ast.walk(test))
-            return item == variable and not any(isinstance(part, effects) for part in parts)
-    return False
+def _lambda(body: ast.expr, *names: str) -> ast.expr:
+    arguments = ast.arguments([], [ast.arg(name) for name in names], None, [], [], None, [])
+    return ast.Lambda(arguments, body)
 
 
-def _filter_parts(node: ast.ListComp | ast.GeneratorExp) -> tuple[ast.expr, ast.expr]:
-    """xs, and the test as a function."""
-    (loop,) = node.generators
-    variable = ast.arg(ast.unparse(loop.target))
-    test = ast.BoolOp(ast.And(), [*loop.ifs, ast.Constant(True)])
-    return loop.iter, ast.Lambda(ast.arguments([], [variable], None, [], [], None, []), test)
+def _operands(tests: list[ast.expr], name: str) -> list[ast.expr] | None:
+    """What the variable is compared with, if the tests do nothing else."""
+    found: list[ast.expr] = []
+    for test in tests:
+        match test:
+            case ast.BoolOp(_, values):
+                inner = _operands(values, name)
+            case ast.UnaryOp(ast.Not(), value):
+                inner = _operands([value], name)
+            case ast.Compare(
+                ast.Name(left), [ast.Eq() | ast.NotEq() | ast.In() | ast.NotIn()], [other]
+            ) if left == name:
+                inner = [other] if _is_plain(other, name, top=True) else None
+            case ast.Compare(other, [ast.Eq() | ast.NotEq()], [ast.Name(right)]) if right == name:
+                inner = [other] if _is_plain(other, name, top=True) else None
+            case _:
+                inner = None
+        if inner is None:
+            return None
+        found += inner
+    return found
+
+
+def _is_plain(operand: ast.expr, name: str, *, top: bool = False) -> bool:
+    """Whether it has no effects, given that its variables are plain containers."""
+    match operand:
+        case ast.Name(variable) | ast.Attribute(ast.Name(variable)):
+            return variable != name
+        case ast.Subscript(ast.Name(variable), ast.Constant()):
+            return top and variable != name  # the item could be an iterator, and be unpacked
+        case ast.Starred(value):
+            return _is_plain(value, name)
+        case ast.BinOp(left, _, right):
+            return _is_plain(left, name) and _is_plain(right, name)
+        case ast.Tuple(parts) | ast.List(parts) | ast.Set(parts):
+            return all(_is_plain(part, name) for part in parts)
+    return isinstance(operand, ast.Constant)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element, Field, whole_exponent
 from pirspec.algebra.forms import SymbolicScalar
-from pirspec.engines.budget import HandDown
+from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 
 Powers = tuple[tuple[int, int], ...]

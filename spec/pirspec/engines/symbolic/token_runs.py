@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -10,9 +10,9 @@ import attrs
 
 from pirspec.algebra.linear import echelon
 from pirspec.engines import runs
-from pirspec.engines.budget import HandDown
 from pirspec.engines.job import Job
 from pirspec.engines.symbolic import leaves
+from pirspec.engines.symbolic.coins import outcomes_of
 from pirspec.engines.symbolic.containers import TokenDict
 from pirspec.engines.symbolic.hooks import Hooks
 from pirspec.engines.symbolic.reordering import SteeredCoins, TokenCoins, Wanted
@@ -20,7 +20,8 @@ from pirspec.engines.symbolic.scalars import Term
 from pirspec.engines.symbolic.tokens import Token
 from pirspec.engines.symbolic.world import Indices, Opaque, World
 from pirspec.engines.tree import Tree, draw_limit
-from pirspec.model.decoding import decoder_weights, gives_demand, solve, sum_form
+from pirspec.harness.budget import HandDown
+from pirspec.model.decoding import gives_demand, solve, sum_form
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
@@ -37,7 +38,7 @@ class TokenRuns:
     def __init__(self, job: Job) -> None:
         self.job, self.p, self.protocol = job, job.case.p, job.case.protocol
         self.world = World(self.p)
-        self.hooks = Hooks(self.world, job.audit.whole.files)
+        self.hooks = Hooks(self.world, job.parties.origin.texts)
         self._serve_all: set[Query] = set()
 
     def run(self, rank: int | None, draw: Any) -> Leaf:
@@ -46,7 +47,8 @@ class TokenRuns:
         C: Any = TokenDict(world, [(i, world.coefficient(i)) for i in world.S], frozen=True)
         rest: Any = Indices(world.family(world.rest).tokens, world.rest, self.p.K)
         user, coins = User(world.W, world.S, C, rest), TokenCoins(world)  # type: ignore[arg-type]
-        query = self.hooks.callee(self.protocol.function)(self.p, user, coins)
+        with self.job.parties.user.on_stand_ins() as function:
+            query = self.hooks.callee(function)(self.p, user, coins)
         self.job.budget.check()
         coefficients = leaves.Coefficients([query], world.unknowns)
         self._require_independent(coefficients)
@@ -66,28 +68,35 @@ class TokenRuns:
         if sum(map(len, sets)) != len(frozenset().union(*sets)):
             raise HandDown("the coefficients of S are used in two different orders")
 
-    def instance(self, leaf: Leaf, random: Random) -> runs.Recipe:
+    def instance(self, leaf: Leaf, random: Random, ends: Sequence[int] = ()) -> runs.Recipe:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
-        world.draw_labels(random)
+        world.draw_labels(random, ends)
         C = {world.label(i): self.p.field(random.randrange(1, self.p.q)) for i in world.S}
         if self.p.q > 2:
             owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
         user = User.trusted(self.p.K, world.label(world.W), dict(sorted(C.items())))
-        outcomes: list[Any] = leaf.coins._outcomes()
+        outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
             self.protocol.function(self.p, user, SteeredCoins(self.p.field, outcomes))
         return [user], outcomes
 
-    def cross_check(self, leaf: Leaf, seed: int) -> tuple[User, Query]:
-        """Returns the real user and query that were compared."""
-        with leaves.at_random(self.world.unknowns, seed) as random:
-            recipe = self.instance(leaf, random)
-            query = leaves.concrete(leaf.query, self.world.label, self.world.unknowns)
-        leaves.cross_check(self.job, recipe, [query])
-        return recipe[0][0], query
+    def cross_check(self, leaf: Leaf, seed: int) -> list[tuple[User, Query]]:
+        """Replay the leaf under several labellings. Returns the real users and their queries.
+
+        They put W first and a member of S last, and the reverse. A third is wholly random.
+        """
+        world, real = self.world, []
+        other = min(world.others or world.rest or {0})
+        for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
+            with leaves.at_random(world.unknowns, 3 * seed + number) as random:
+                recipe = self.instance(leaf, random, ends)
+                query = leaves.concrete(leaf.query, world.label, world.unknowns)
+                leaves.cross_check(self.job, recipe, leaf.coins, [query])
+            real.append((recipe[0][0], query))
+        return real
 
     def recovers(self, leaf: Leaf) -> bool:
         """Whether X_W comes out when each token's message is a symbol of its own.
@@ -96,16 +105,13 @@ class TokenRuns:
         """
         world, field = self.world, self.p.field
         query = leaves.as_received(leaf.query, world.unknowns)
-        if objection := self.job.audit.decoder_objection:
-            raise HandDown(objection.reason, objection.site)
         if not any(isinstance(x, Token | Term) for row in query.rows for t in row for x in t):
             return self._serves_all(query)
         rows = [[(_symbol(i), c) for i, c in row] for row in query.rows]
         formal, W = Query(rows, query.subfield), id(world.W)
         weights = None
         if self.protocol.decode is not None:
-            decode = self.hooks.callee(self.protocol.decode)
-            weights = decoder_weights(decode, self.p, leaf.user, query)
+            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, query, self.hooks.callee)
         # Y is the sum of C[i] X_i over any listing of S.
         cells = [world.family(frozenset(cell)).tokens for cell in world.cells_of(world.support)]
         for listing in ([token for tokens in cells for token in tokens], world.S):
@@ -133,7 +139,7 @@ class TokenRuns:
     def _decodes_alone(self, W: int, query: Query) -> bool:
         unseen: Any = Opaque()
         user = User(W, unseen, unseen, unseen)
-        weights = decoder_weights(self.protocol.decode, self.p, user, query)  # type: ignore[arg-type]
+        weights = leaves.decoder_on_stand_ins(self.job, user, query, lambda decode: decode)
         self.job.budget.check()
         return gives_demand(self.p.field, W, [("Y", self.p.field.one)], query, weights)
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
-from pirspec.engines.budget import HandDown
+from pirspec.harness.budget import HandDown
 
 Items = frozenset[int]
 

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NoReturn
 
-from pirspec.engines.budget import HandDown
 from pirspec.engines.symbolic.scalars import Unknowns
 from pirspec.engines.symbolic.tokens import Family, Items, Token, among, is_no_index
+from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 
 
@@ -71,9 +71,15 @@ class World:
         self.cells.discard(frozenset(cell))
         self.cells.update(part for part in parts if len(part) > 1)
 
-    def draw_labels(self, random: Random) -> None:
-        """Choose a labelling in which W has its rank in S."""
-        self.labels = labels = random.sample(range(self.p.K), self.p.K)
+    def draw_labels(self, random: Random, ends: Sequence[int] = ()) -> None:
+        """Choose a labelling in which W has its rank in S.
+
+        The two items in ``ends`` get the first and the last label, as far as that rank allows.
+        """
+        self.labels = labels = list(range(self.p.K))
+        random.shuffle(labels)
+        for item, label in zip(ends, (0, self.p.K - 1)):
+            labels[labels.index(label)], labels[item] = labels[item], label
         self._sorted: dict[Family, list[int]] = {}
         if self.rank is not None:
             holder = sorted(self.support, key=labels.__getitem__)[self.rank]

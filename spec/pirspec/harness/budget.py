@@ -14,6 +14,7 @@ MAX_STORED_BYTES = 200_000_000
 """For one table of queries. An engine holds three at most."""
 MAX_GROWTH_BYTES = 900_000_000
 """For everything, the protocol's own data included, where the system reports it."""
+_LEAST_PATIENCE = 4.5
 
 
 class HandDown(Signal):
@@ -48,24 +49,28 @@ class Budget:
     ) -> None:
         self.seconds = min(timeout, plan or timeout)
         self.deadline = time.monotonic() + timeout
+        self.patience = 0.75 * timeout
+        """How long one call of the author's code may take."""
+        self.paused = 0.0
+        """The seconds spent in a debugger, which do not count."""
         self.progress = progress or (lambda fraction: None)
         self.cancelled = False
         self.memory: float = MAX_GROWTH_BYTES
         self.out_of_memory = False
 
     @staticmethod
-    def unlimited() -> Budget:
+    def unlimited(patience: float = 0.0) -> Budget:
         """For watching users' code for endless loops alone."""
         budget = Budget(inf)
-        budget.memory = inf
+        budget.memory, budget.patience = inf, max(patience, _LEAST_PATIENCE)
         return budget
 
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline + self.paused - time.monotonic()
 
     def check(self) -> None:
         """Call after each run and before using it: the protocol may have caught an interruption."""
-        if self.cancelled or time.monotonic() > self.deadline:
+        if self.cancelled or time.monotonic() > self.deadline + self.paused:
             raise OutOfTime
 
     @contextlib.contextmanager

@@ -7,14 +7,15 @@ import mmap
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Container, Iterator
 from itertools import takewhile
 from types import FrameType
 from typing import Any
 
-from pirspec.engines.budget import Budget, OutOfTime
-from pirspec.model.blame import Site, fault, is_ours
+from pirspec.harness.budget import Budget, OutOfTime
+from pirspec.model.blame import Site, fault, is_debugger, is_ours
 
 _TICK = 0.05
 _RETRIES = 200
@@ -37,7 +38,7 @@ class _Watch:
         self.base = base  # where watching began: the user's frames outside it are our callers
         self.call: FrameType | None = None
         self.theirs: list[FrameType] = []
-        self.running = 0.0
+        self.running, self.ticked = 0.0, time.monotonic()
         self.interrupting = False  # from then on ticks may come faster, and measure nothing
         self.stalled: Site | None = None
         self.resident = _resident_bytes()
@@ -45,7 +46,11 @@ class _Watch:
     def overdue(self, frame: FrameType | None) -> bool:
         """Look at the watched thread's stack, once a tick, and say whether to interrupt it."""
         stack = [] if frame is None else traceback.walk_stack(frame)
-        inside = takewhile(lambda entry: entry[0] is not self.base, stack)
+        inside = list(takewhile(lambda entry: entry[0] is not self.base, stack))
+        last, self.ticked = self.ticked, time.monotonic()
+        if any(is_debugger(f) for f, _ in inside):
+            self.budget.paused += self.ticked - last
+            return False
         theirs = [(f, line) for f, line in inside if f.f_code.co_filename in self.files]
         call = theirs[-1][0] if theirs else None
         if not self.interrupting:
@@ -57,8 +62,7 @@ class _Watch:
             left = 0
         if call is None:
             return left < -_GRACE or self.budget.out_of_memory
-        limit = self.allowance + (4.5 if left > 0 else 0.5)
-        if self.running > limit:
+        if self.running > self.allowance + max(self.budget.patience, 0.5):
             self.stalled = theirs[0][0].f_code.co_filename, theirs[0][1]
             self.budget.cancelled = True
         # A call that is under way at the deadline gets a moment to show whether it is endless.
@@ -70,8 +74,8 @@ class _Watch:
 def watched(budget: Budget, files: Container[str], allowance: float) -> Iterator[None]:
     """Raise OutOfTime in this thread past the deadline, or a ProtocolError for an endless call.
 
-    A call into ``files`` is endless once it has run for five seconds more than ``allowance``, or
-    for half a second more when the deadline has passed.
+    A call into ``files`` counts as endless once it has run for ``allowance`` seconds more than the
+    budget's patience. Time in a debugger does not count.
     """
     watch = _Watch(budget, files, allowance, sys._getframe(2))
     alarm_is_free = (
@@ -89,7 +93,7 @@ def watched(budget: Budget, files: Container[str], allowance: float) -> Iterator
         raise fault(
             watch.stalled,
             f"one call was still running here after {watch.running:.1f} s, which looks like an "
-            "endless loop. Make the loop end.",
+            "endless loop. Make the loop end or, if it is only slow, raise --timeout.",
         )
 
 

@@ -1,0 +1,153 @@
+"""Confirming an engine's verdicts by other means, in this process and on the untouched code.
+
+Each function hands down if it cannot confirm, and the verdict is then withdrawn.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+
+from pirspec.engines import exhaustive, runs
+from pirspec.engines.job import Job
+from pirspec.engines.recovery import Recovery
+from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.survey import decide_by_secret
+from pirspec.engines.symbolic import coefficients, indices
+from pirspec.engines.verdict import Caution, Findings
+from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak, Run, SeenQuery
+from pirspec.errors import ProtocolError
+from pirspec.harness.budget import Budget, HandDown
+from pirspec.harness.copies import QUIET
+from pirspec.model.blame import UNREPEATABLE, fault
+from pirspec.model.params import Params
+
+_UNCONFIRMED = "it found a failure that does not show when the code is run again in one process"
+_DISAGREEMENT = "an engine that does not rewrite the code disagrees with it at {}"
+_NO_SECOND_OPINION = "rewriting the code changed nothing: no size was small enough to confirm that"
+
+_CHEAP_RUNS = 2_000
+_CHEAP_SECONDS = 0.004, 0.5
+"""What a second opinion may cost by the engines' estimates: usually, and if there is no other."""
+
+
+def witness(job: Job, found: Leak | FailedRecovery | BrokenLemma | Guesser, engine: str) -> None:
+    if isinstance(found, Guesser):
+        if job.workers is not None:
+            again = attrs.evolve(job, workers=None, findings=Findings())
+            sampled.decide(again)
+            _require(
+                again.findings.privacy is not None and again.findings.privacy.witness is not None
+            )
+        return
+    later = found.later_queries if isinstance(found, Leak) else ()
+    queries = _replayed(job, found.run, [found.query, *later])
+    if isinstance(found, FailedRecovery):
+        _failure(job, found, queries[0])
+    elif isinstance(found, Leak) and engine != exhaustive.ENGINE.name:
+        enumeration = exhaustive.Exhaustive(job, recover=False)
+        for belief in found.secrets:
+            if job.case.weight(belief.secret) * enumeration.cost()[0] <= _CHEAP_RUNS:
+                law = enumeration.survey(belief.secret).law
+                _require(enumeration.chance(law, queries) == belief.probability)
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise HandDown(_UNCONFIRMED)
+
+
+def _replayed(job: Job, run: Run, shown: Sequence[SeenQuery]) -> list[Any]:
+    queries = runs.replay(job.case, runs.recipe_of(job.case, run)) or []
+    _require([runs.seen(job.case, query) for query in queries] == list(shown))
+    return queries
+
+
+def _failure(job: Job, found: FailedRecovery, query: Any) -> None:
+    field, (user,) = job.case.p.field, runs.recipe_of(job.case, found.run)[0]
+    databases = [tuple(map(field, X)) for X in (found.database, found.other_database) if X]
+    _require(Recovery(job).miss_among(user, query, databases) is not None)
+    if changed := job.parties.changed:
+        # If it works with all the steps in one copy, then state is the cause, and the better news.
+        undivided = attrs.evolve(job.case, protocol=job.parties.origin.load(QUIET))
+        undivided.protocol.refusal(job.case.p)
+        for query in runs.replay(undivided, runs.recipe_of(job.case, found.run)) or []:
+            if not Recovery(attrs.evolve(job, case=undivided)).miss_among(user, query, databases):
+                raise fault(changed[1], UNREPEATABLE)
+
+
+def rewriting(job: Job) -> None:
+    """Hold the index engine to one that runs the code as it is: here, or at the smallest sizes."""
+    usual, generous = _CHEAP_SECONDS
+    if _agrees(job, job.findings, usual):
+        return
+    with job.parties.returning_to(job.case.p, job.budget):
+        agreed = 0
+        for claimed_only in (True, False):
+            for p in _small_sizes(job, claimed_only=claimed_only):
+                if _agrees_at(job, p, usual if agreed else generous):
+                    agreed += 1
+                elif agreed:
+                    break
+            if agreed:
+                return
+    job.findings.assumptions.append(Caution(_NO_SECOND_OPINION))
+
+
+def _small_sizes(job: Job, *, claimed_only: bool) -> Iterator[Params]:
+    """For each small K, the M that is most like this one, as cases go by where M lies."""
+    large, protocol = job.case.p, job.parties.public
+    for K in range(2, min(large.K, 13)):
+        near = (
+            large.M if large.M <= 2 else K - (large.K - large.M) if large.K - large.M <= 1 else None
+        )
+        target = near or min(max(3, K * large.M / large.K), K - 1)
+        for M in sorted(job.case.setting.model.M_range(K), key=lambda M: abs(M - target)):
+            p = Params(K, M, large.q)
+            with contextlib.suppress(ProtocolError):
+                if not (claimed_only and protocol.refusal(p)):
+                    yield p
+                    break
+
+
+def _agrees_at(job: Job, p: Params, seconds: float) -> bool:
+    key = p, job.case.setting, seconds
+    if key not in job.parties.second_opinions:
+        budget = Budget(job.budget.left(), plan=_CHEAP_SECONDS[1])
+        try:
+            small = Job.of(attrs.evolve(job.case, p=p), budget, job.parties)
+            small.leaves, small.terms = job.leaves, min(job.terms, 2 * p.K)
+            indices.decide(small)
+        except (HandDown, ProtocolError):
+            agrees = False
+        else:
+            agrees = _agrees(small, small.findings, seconds)
+        job.parties.second_opinions[key] = agrees
+    return job.parties.second_opinions[key]
+
+
+def _agrees(job: Job, found: Findings, seconds: float) -> bool:
+    """False if it would take longer than ``seconds`` to tell."""
+    for surveyor in (coefficients.SymbolicCoefficients, exhaustive.Exhaustive):
+        other = attrs.evolve(
+            job, budget=Budget(job.budget.left(), plan=seconds), workers=None, findings=Findings()
+        )
+        if not other.budget.affords(30 * job.case.situations):
+            return False
+        try:
+            decide_by_secret(other, surveyor, all_or_nothing=True)
+        except HandDown:
+            continue
+        except ProtocolError:
+            raise HandDown(_DISAGREEMENT.format(job.case.p)) from None
+        theirs = other.findings
+        pairs = [(found.privacy, theirs.privacy), (found.recoverability, theirs.recoverability)]
+        differ = any(a and b and a.status != b.status for a, b in pairs)
+        if differ or theirs.download not in (None, found.download):
+            raise HandDown(_DISAGREEMENT.format(job.case.p))
+        if all(b for a, b in pairs if a):
+            return True
+    return False

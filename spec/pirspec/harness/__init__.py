@@ -1,0 +1,1 @@
+"""Running an author's code: loading it, keeping its steps apart, and knowing what it can do."""

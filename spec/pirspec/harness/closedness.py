@@ -1,0 +1,136 @@
+"""Whether code is closed: made only of what ``understood`` lists, on every branch.
+
+Closed code cannot tell a stand-in from a real value, and can keep state only where ``state`` sees
+it. Other code is open. It never meets a stand-in, and a proof of it names what was assumed.
+"""
+
+from __future__ import annotations
+
+import platform
+from collections.abc import Iterator, Sequence
+from types import ModuleType
+from typing import Any
+
+import attrs
+
+from pirspec.harness import caches, understood
+from pirspec.harness.bytecode import Step, steps
+from pirspec.harness.reach import Reach, Use, dotted
+from pirspec.model.blame import Site
+
+_OURS = (caches.cache, caches.lru_cache)
+"""What a copy has in place of functools.cache."""
+
+
+@attrs.frozen
+class Opening:
+    """One thing that makes code open."""
+
+    what: str
+    """It completes "the code ..."."""
+    site: Site | None
+    assumption: str | None = None
+    """What a proof by enumeration must take on trust, if anything."""
+
+
+def openings(found: Reach) -> list[Opening]:
+    """All that makes this code open. None, if it is closed."""
+    if not understood.is_tested_python():
+        python = f"{platform.python_implementation()} {platform.python_version()}"
+        trusted = f"the code is a function of its arguments: pirspec was not tested on {python}"
+        return [Opening(f"runs on {python}, which pirspec was not tested on", None, trusted)]
+    listings = [steps(code) for code in found.code]
+    stored = {x.argument for listing in listings for x in listing if x.operation == "STORE_ATTR"}
+    defined = found.attributes | stored
+    every = [
+        *filter(None, map(_library, found.library)),
+        *map(_opaque, found.opaque),
+        *(x for listing in listings for x in _operations(found, listing, defined)),
+    ]
+    return list({opening.what: opening for opening in reversed(every)}.values())[::-1]
+
+
+def _library(use: Use) -> Opening | None:
+    if _is_followed(use.value, use.name):
+        return None
+    trusted = (
+        None if id(use.value) in understood.BLUNT else f"{use.name} is a function of its arguments"
+    )
+    if isinstance(use.value, ModuleType):
+        trusted = f"what it takes from {use.name} is a function of its arguments"
+    return Opening(f"uses {use.name}", use.site, trusted)
+
+
+def _is_followed(value: Any, name: str) -> bool:
+    if isinstance(value, ModuleType):
+        return name in understood.FOLLOWED_MODULES
+    owner = getattr(value, "__objclass__", None) or getattr(value, "__self__", None)
+    if id(owner) in understood.FOLLOWED:  # a method of a followed class
+        return value.__name__ in understood.FOLLOWED_ATTRIBUTES
+    is_ours = any(value is ours for ours in _OURS) or name == "print"
+    return is_ours or id(value) in understood.FOLLOWED
+
+
+def _opaque(use: Use) -> Opening:
+    thing = f"{use.name}, an object of {dotted(type(use.value))}"
+    return Opening(f"uses {thing}", use.site, f"{thing}, acts the same in every call")
+
+
+def _operations(found: Reach, listing: Sequence[Step], defined: set[str]) -> Iterator[Opening]:
+    for position, (operation, argument, site, _, _) in enumerate(listing):
+        if operation.startswith("CALL_INTRINSIC"):
+            operation = argument
+        if operation in ("LOAD_ATTR", "IMPORT_FROM"):
+            if argument in understood.BLUNT_ATTRIBUTES:
+                yield Opening(f"reads .{argument}", site)
+            elif argument not in understood.FOLLOWED_ATTRIBUTES and (
+                argument.startswith("__") or argument not in defined
+            ):
+                # On a library's object, the assumption about that library covers it.
+                special = f"reading .{argument} gives the same in every call"
+                yield Opening(f"reads .{argument}", site, special if argument[0] == "_" else None)
+        elif operation in ("STORE_ATTR", "DELETE_ATTR"):
+            if not _acts_on_self(listing, position) or argument.startswith("__"):
+                trusted = f".{argument} is set only on the code's own objects"
+                yield Opening("sets an attribute", site, trusted)
+        elif operation == "IS_OP":
+            if not _compares_with_a_singleton(listing, position):
+                trusted = "'is' gives the same for every caller's objects"
+                yield Opening("compares with 'is'", site, trusted)
+        elif operation in understood.BLUNT_OPERATIONS:
+            if not (operation == "PUSH_EXC_INFO" and _is_narrow_handler(found, listing, position)):
+                yield Opening(understood.BLUNT_OPERATIONS[operation], site)
+        elif operation not in understood.FOLLOWED_OPERATIONS:
+            trusted = f"the instruction {operation} depends only on its operands"
+            yield Opening(f"has the instruction {operation}", site, trusted)
+
+
+def _acts_on_self(listing: Sequence[Step], position: int) -> bool:
+    before = listing[position - 1]
+    loaded = before.argument[-1] if type(before.argument) is tuple else before.argument
+    is_local = "LOAD_FAST" in before.operation or before.operation == "LOAD_DEREF"
+    return is_local and loaded == "self" and not listing[position].is_jump_target
+
+
+def _compares_with_a_singleton(listing: Sequence[Step], position: int) -> bool:
+    """None, True or False. From 3.14 on, ``tuple(x for ...)`` also asks whether tuple is tuple."""
+    before = listing[position - 1]
+    is_singleton = (
+        before.argument is None or type(before.argument) is bool or callable(before.argument)
+    )
+    return (
+        before.operation == "LOAD_CONST" and is_singleton and not listing[position].is_jump_target
+    )
+
+
+def _is_narrow_handler(found: Reach, listing: Sequence[Step], position: int) -> bool:
+    """Whether a handler is one ``except E``, for an E that stand-ins raise as real values do."""
+    following = listing[position + 1 : position + 4]
+    if [step.operation for step in following[:2]] != ["LOAD_GLOBAL", "CHECK_EXC_MATCH"]:
+        return False
+    load, _, jump = following
+    otherwise = next(step for step in listing if step.offset >= jump.argument)
+    caught = [use.value for use in found.loads if use.name == load.argument]
+    return otherwise.operation == "RERAISE" and all(
+        any(value is kind for kind in understood.SAME_ON_STAND_INS) for value in caught
+    )

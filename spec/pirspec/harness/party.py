@@ -1,0 +1,271 @@
+"""One step of a protocol, in a copy of the author's code that no other step can reach.
+
+Every engine takes a step to be a function of its arguments. Closed code that changes nothing is
+one, and every call is followed by a look at all that it could change. For other code it is an
+assumption, which is named in the report and tested: calls are made again in a copy that has never
+been called, and must give the same result.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+
+from pirspec.algebra.forms import Form, NotLinear
+from pirspec.harness import randomness
+from pirspec.harness.budget import Budget, HandDown
+from pirspec.harness.calls import Call
+from pirspec.harness.closedness import Opening, openings
+from pirspec.harness.copies import QUIET
+from pirspec.harness.origins import Origin
+from pirspec.harness.reach import Use, reach
+from pirspec.harness.state import Snapshot
+from pirspec.harness.watcher import Watcher, may_make_sets
+from pirspec.model import draws
+from pirspec.model.blame import UNREPEATABLE, Site, defined_at, fault
+from pirspec.model.coins import Coins, source_of
+from pirspec.model.params import Params
+
+UNSTEADY = (
+    "the order of a set, or a hash, differs from one process to the next, as it does for strings. "
+    "Use sorted(...), a list or a dict"
+)
+_RESTLESS = "the code reads state that changes with every call"
+_SHARED = "another step changes {}, which this one reads"
+_CALLS_HEARD = 4
+_CHANGES_FOLLOWED = 200
+
+
+@attrs.define
+class Observed:
+    """What the calls at one size have shown. Workers send theirs back."""
+
+    changed: tuple[str, Site] | None = None
+    """Something that outlives a call, and that a call has changed."""
+    doubt: tuple[str, Site] | None = None
+    """Why no run of the code proves anything about the next."""
+
+    def merge(self, other: Observed) -> None:
+        self.changed, self.doubt = self.changed or other.changed, self.doubt or other.doubt
+
+
+class Party:
+    def __init__(self, origin: Origin, step: str) -> None:
+        self.origin, self.step = origin, step
+        self.observed = Observed()
+        self._load()
+        self._watcher: Watcher | None = None
+
+    def _load(self) -> None:
+        self.copy = self.origin.load_again()
+        self.__wrapped__: Callable[..., Any] = getattr(self.copy, self.step)
+        """The author's own function."""
+        self._read()
+        self._is_as_loaded = True
+
+    def _read(self) -> None:
+        self.reach = found = reach(self.__wrapped__)
+        self.openings = openings(found)
+        self._snapshot = Snapshot(found, assigns=bool(self.openings) or found.rebinds)
+
+    def prepare(self, p: Params, budget: Budget) -> Callable[..., Any]:
+        """The step for one size. As in a real retrieval, the copy is asked about the size first."""
+        if self.observed.changed or not self._is_as_loaded:
+            self._load()
+        self.observed, self._p, self._budget = Observed(), p, budget
+        before = Snapshot(self.reach, assigns=True)
+        self.copy.refusal(p)
+        if before.change() or self._misused_caches():
+            self._read()
+            self._is_as_loaded = False
+        self._trusted = any(opening.assumption for opening in self.openings)
+        self._calls = self._changes = 0
+        self._fresh_cost = 0.0
+        self._coins = Coins(p.field, lambda space: self._draw(space))
+        self._draw: draws.Source
+        self._last: Call | None = None
+        self._spent, self._since = 0.0, time.monotonic()
+        self._prepare_watcher()
+        is_plain = not (self._trusted or self._snapshot or self.reach.caches or self._watcher)
+        return self.__wrapped__ if is_plain else self
+
+    def _prepare_watcher(self) -> None:
+        found, self._watcher = self.reach, self._watcher if self._is_as_loaded else None
+        random = randomness.first_use(found)
+        if not (random or found.has_sets or may_make_sets(found.code)):
+            return
+        if not self.origin.can_rewrite(found):
+            if random:
+                raise randomness.error(*random)
+            if found.has_text:
+                self._doubt(
+                    f"its source cannot be read, so it may be that {UNSTEADY}", defined_at(self)
+                )
+            return
+        self._watcher = self._watcher or Watcher(
+            self.origin, everywhere=bool(random or found.has_sets)
+        )
+        self._watcher.unsteady = self._watcher.random = None
+        self._watcher.protocol.refusal(self._p)
+
+    @property
+    def objection(self) -> HandDown | None:
+        """Why this step may not be given stand-ins."""
+        if self.openings:
+            return HandDown(f"the code {self.openings[0].what}", self.openings[0].site)
+        if self.observed.changed:
+            return HandDown("the code keeps state between calls", self.observed.changed[1])
+        return None
+
+    @property
+    def assumptions(self) -> list[Opening]:
+        found = [opening for opening in self.openings if opening.assumption]
+        if self.observed.changed:
+            name, site = self.observed.changed
+            found.append(
+                Opening("keeps state", site, f"what calls leave in {name} changes no later result")
+            )
+        return found
+
+    @contextlib.contextmanager
+    def on_stand_ins(self) -> Iterator[Callable[..., Any]]:
+        """The author's own function, for one call. Hands down if that call changes anything."""
+        try:
+            yield self.__wrapped__
+        finally:
+            if (self._snapshot or self.reach.caches) and self._look():
+                self._replace()
+                raise self.objection or HandDown("the code keeps state between calls")
+
+    def _replace(self) -> None:
+        """The copy may hold stand-ins now, so another takes its place."""
+        self._load()
+        self.copy.refusal(self._p)
+        self._resume()
+
+    def __call__(self, *arguments: Any) -> Any:
+        call = Call(self.step, arguments, free_form=self.copy.answer is not None)
+        self._calls += 1
+        is_tested = (self._trusted or self.observed.changed) and self._has_time()
+        if is_tested and self._changes < _CHANGES_FOLLOWED and (use := self._snapshot.change()):
+            self._doubt(_SHARED.format(use.name), use.site)
+        try:
+            is_heard = self._trusted and self._calls <= _CALLS_HEARD
+            with randomness.listening(self.reach.files) if is_heard else contextlib.nullcontext():
+                result = call.settled(self.__wrapped__(*self._recording(call)))
+        finally:
+            changed = (self._changes < _CHANGES_FOLLOWED or is_tested) and self._look()
+            if changed and type(arguments[-1]) is Form:
+                self._replace()
+                raise NotLinear
+        call.result = call.as_seen(result)
+        previous, self._last = self._last or call, call
+        if self._watcher:
+            self._watch(self._watcher, call)
+        if changed and not self.observed.doubt:
+            self._require_settling(previous, call)
+        if is_tested or (changed and self._changes == 1):
+            self._require_same_when_fresh(call)
+        return result
+
+    def _recording(self, call: Call) -> tuple[Any, ...]:
+        """The same Coins serve every call here, and new ones each repeat. Callers may do either."""
+        if self.step != "function":
+            return call.arguments
+        p, user, coins = call.arguments
+        source = source_of(coins)
+
+        def draw(space: draws.Space) -> Any:
+            call.outcomes.append(source(space))
+            call.spaces.append(space)
+            return call.outcomes[-1]
+
+        self._draw = draw
+        return p, user, self._coins
+
+    def _look(self) -> bool:
+        """Whether the code has changed anything since the last look."""
+        caches = self._misused_caches()
+        use: Use | None = caches[0] if caches else self._snapshot.change()
+        if use is None:
+            return False
+        self._changes += 1
+        self.observed.changed = self.observed.changed or (use.name, use.site)
+        self._resume()
+        return True
+
+    def _misused_caches(self) -> list[Use]:
+        return [use for use in self.reach.caches if use.value.look()]
+
+    def _resume(self) -> Snapshot:
+        self.reach = reach(self.__wrapped__)
+        self._snapshot = Snapshot(self.reach, assigns=True)
+        return self._snapshot
+
+    def _doubt(self, reason: str, site: Site) -> None:
+        self.observed.doubt = self.observed.doubt or (reason, site)
+
+    def _watch(self, watcher: Watcher, call: Call) -> None:
+        same = call.again(getattr(watcher.protocol, self.step))
+        if watcher.random:
+            raise randomness.error(*watcher.random)
+        if watcher.unsteady:
+            self._doubt(UNSTEADY, watcher.unsteady)
+        elif not same and self.reach.has_text and not self.observed.changed:
+            self._doubt(
+                f"its sets could not be followed, so it may be that {UNSTEADY}", defined_at(self)
+            )
+
+    def _require_settling(self, *calls: Call) -> None:
+        """A memo soon stops changing. A counter does not, and may matter after a million calls."""
+        snapshots = []
+        for _ in range(2):
+            for call in calls:
+                if not call.again(self.__wrapped__):
+                    raise self._unrepeatable()
+            self._misused_caches()
+            snapshots.append(self._resume())
+        if use := snapshots[0].difference(snapshots[1]):
+            self._doubt(_RESTLESS, use.site)
+
+    def _has_time(self) -> bool:
+        """Fresh copies get a start, and after that a share of the time that has passed."""
+        start, share = (3.0, 0.5) if self.observed.changed else (0.1, 0.2)
+        return self._spent <= start + share * (time.monotonic() - self._since)
+
+    def _require_same_when_fresh(self, call: Call) -> None:
+        start = time.monotonic()
+        if self._calls == 1:  # it was made in a fresh copy, and shows what another would cost
+            self._fresh_cost = start - self._since
+        if self._calls == 1 or self._fresh_cost > self._budget.left() / 2:
+            return
+        fresh = self.origin.load(QUIET)
+        fresh.refusal(self._p)
+        same = call.again(getattr(fresh, self.step))
+        if self._trusted and self._snapshot.change():  # a library's state, which both copies share
+            self._resume()
+        self._spent += time.monotonic() - start
+        if not same:
+            raise self._unrepeatable()
+
+    def _unrepeatable(self) -> Exception:
+        changed = self.observed.changed
+        return fault(changed[1] if changed else defined_at(self), UNREPEATABLE)
+
+    def lines_that_need_a_sets_order(self) -> list[Site]:
+        """The lines at which reversing each set would have changed the last call's result."""
+        watcher, call, found = self._watcher, self._last, []
+        if watcher is None or call is None:
+            return []
+        watcher.ordering.clear()
+        call.again(getattr(watcher.protocol, self.step))
+        for site in list(watcher.ordering):
+            watcher.reversing = site
+            if not call.again(getattr(watcher.protocol, self.step)):
+                found.append(site)
+        watcher.reversing = None
+        return found
