@@ -8,6 +8,7 @@ import pytest
 
 from pirspec import GF, InputError
 from pirspec.algebra.construction import MAX_Q, factor_order, prime_power
+from pirspec.algebra.field import _field
 from pirspec.errors import FieldError
 
 
@@ -104,7 +105,7 @@ def test_no_such_field(q, message):
 
 def test_an_element_stays_itself():
     x = GF(9)(5)
-    GF.cache_clear()
+    _field.cache_clear()
     assert pickle.loads(pickle.dumps(x)) is copy.deepcopy(x) is GF(9)(5) is x
 
 

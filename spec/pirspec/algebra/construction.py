@@ -2,6 +2,7 @@
 
 from math import isqrt
 
+from pirspec.algebra.integers import shown
 from pirspec.errors import InputError
 
 MAX_Q = 65_537
@@ -32,7 +33,7 @@ def next_prime_power(n: int) -> int:
 def factor_order(q: int) -> tuple[int, int]:
     """The characteristic and degree of GF(q), or an error that says why there is none."""
     if type(q) is not int or not 2 <= q <= MAX_Q:
-        raise InputError(f"q must be a prime power from 2 to {MAX_Q}, not {q!r}.")
+        raise InputError(f"q must be a prime power from 2 to {MAX_Q}, not {shown(q)}.")
     factors = prime_power(q)
     if factors is None:
         below = next(n for n in range(q, 1, -1) if prime_power(n))

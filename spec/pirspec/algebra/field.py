@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NoReturn
 
 from pirspec.algebra.construction import factor_order, generator_powers
+from pirspec.algebra.integers import plain
 from pirspec.errors import FieldError
 
 
@@ -208,9 +209,15 @@ _living: weakref.WeakValueDictionary[int, Field] = weakref.WeakValueDictionary()
 _building = threading.Lock()
 
 
-@lru_cache(maxsize=64, typed=True)
 def GF(q: int) -> Field:
     """The field with q elements, for a prime power q up to 65,537."""
+    if type(q) is not int:
+        factor_order(q := plain(q))
+    return _field(q)
+
+
+@lru_cache(maxsize=64)
+def _field(q: int) -> Field:
     factor_order(q)
     # Elements are compared by identity, so two copies of a field must never be alive at once.
     with _building:

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from pirspec.algebra.integers import shown
 from pirspec.conformance.result import Result
 from pirspec.conformance.text import brief, indented, shortened
 from pirspec.engines.case import Secret
@@ -43,7 +44,7 @@ def query_lines(query: SeenQuery) -> list[str]:
 
 def draw_lines(coins: Sequence[Draw]) -> Iterator[str]:
     for draw in coins[:_SHOWN]:
-        outcome = str(draw.outcome)
+        outcome = shown(draw.outcome)
         if isinstance(draw.outcome, tuple):
             outcome = f"positions [{shortened([str(i) for i in draw.outcome], _SHOWN)}]"
         elif draw.method == "choice":

@@ -6,7 +6,6 @@ import json
 import math
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any, TypeVar
 
 import attrs
 
+from pirspec.algebra.integers import from_digits, to_digits
 from pirspec.conformance.text import exact
 from pirspec.engines.witness import BrokenLemma, Guesser, Leak
 from pirspec.errors import FormatError, InputError
@@ -25,13 +25,20 @@ MAX_BYTES = 500_000_000
 T = TypeVar("T")
 
 _AGAIN = "Make it again with pirspec check --output FILE."
+_LONG = 10**4300
+"""From here on, Python's own JSON reader refuses a number."""
 
 
 def dumps(report: Any) -> str:
     """The top level holds ``format``, ``results``, and of the rest only what is not empty."""
-    fields = attrs.asdict(report)
+    fields = attrs.asdict(report, value_serializer=_long_as_text)
     top = {key: value for key, value in fields.items() if value or key == "results"}
     return json.dumps({"format": FORMAT, **top}, default=exact)
+
+
+def _long_as_text(_owner: Any, _field: Any, value: Any) -> Any:
+    """Only a coin's outcome can be so long, as in ``coins.choice(range(10**5000))``."""
+    return to_digits(value) if type(value) is int and value >= _LONG else value
 
 
 def read(kind: type[T], path: Path) -> T:
@@ -83,15 +90,16 @@ def _strictly(*kinds: type) -> Callable[[Any, Any], Any]:
 
 
 def _fraction(text: Any, _: Any) -> Fraction:
-    if type(text) is not str or not re.fullmatch(r"[0-9]{1,500000}(/[0-9]{1,500000})?", text):
+    if type(text) is not str or not re.fullmatch(r"[0-9]+(/[0-9]+)?", text):
         raise ValueError(text)
-    # Through Decimal, as int() refuses the thousands of digits that 1 / K! has.
-    return Fraction(*(int(Decimal(part)) for part in text.split("/")))
+    return Fraction(*map(from_digits, text.split("/")))
 
 
 def _outcome(value: Any, _: Any) -> Any:
     if type(value) is list:
         return tuple(_strictly(int)(position, None) for position in value)
+    if type(value) is str and re.fullmatch("[0-9]{4301,}", value):
+        return from_digits(value)
     return _strictly(bool, int)(value, None)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from pirspec.algebra.field import GF, Element, Field
+from pirspec.algebra.integers import plain
 from pirspec.conformance.sweep import Request, plan
 from pirspec.errors import InputError
 from pirspec.model import draws
@@ -77,4 +78,4 @@ def databases(p: Params, *, max_length: int = 3) -> st.SearchStrategy[Database]:
         message = st.lists(elements(p.field), min_size=length, max_size=length)
         return st.lists(message, min_size=p.K, max_size=p.K).map(lambda X: Database(p.q, X))
 
-    return st.integers(1, max_length).flatmap(of_length)
+    return st.integers(1, plain(max_length)).flatmap(of_length)

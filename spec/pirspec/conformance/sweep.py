@@ -9,6 +9,7 @@ from math import isqrt, prod
 import attrs
 
 from pirspec.algebra.construction import MAX_Q, factor_order, next_prime_power, prime_power
+from pirspec.algebra.integers import plain, shown
 from pirspec.conformance.report import Remark
 from pirspec.errors import InputError
 from pirspec.model.params import MAX_K, Params, check_K
@@ -53,9 +54,12 @@ class Request:
 def _listed(name: str, sizes: Sizes) -> tuple[int, ...] | None:
     if sizes is None:
         return None
-    values = list(islice(sizes, MAX_SIZES + 1)) if isinstance(sizes, Iterable) else [sizes]
+    # A NumPy array of no dimensions passes for an Iterable, and is none.
+    single = getattr(sizes, "shape", None) == ()
+    given = sizes if isinstance(sizes, Iterable) and not single else [sizes]
+    values = [plain(value) for value in islice(given, MAX_SIZES + 1)]
     if not values or not all(type(value) is int for value in values):
-        raise InputError(f"{name} takes a whole number or a list of them, not {sizes!r}.")
+        raise InputError(f"{name} takes a whole number or a list of them, not {shown(sizes)}.")
     return tuple(sorted(set(values)))
 
 

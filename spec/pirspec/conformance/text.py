@@ -1,8 +1,10 @@
 """Small pieces of text shared by every rendering."""
 
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+
+from pirspec.algebra.integers import to_digits
 
 
 def printable(text: str) -> str:
@@ -14,8 +16,8 @@ def printable(text: str) -> str:
 
 def exact(fraction: Fraction) -> str:
     """Lowest terms, however many digits that takes."""
-    numerator, denominator = Decimal(fraction.numerator), Decimal(fraction.denominator)
-    return str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
+    numerator, denominator = map(to_digits, fraction.as_integer_ratio())
+    return numerator if denominator == "1" else f"{numerator}/{denominator}"
 
 
 def brief(fraction: Fraction | None, digits: int = 3) -> str:
@@ -28,7 +30,8 @@ def brief(fraction: Fraction | None, digits: int = 3) -> str:
         return "-"
     if max(abs(fraction.numerator), fraction.denominator) < 10**12:
         return str(fraction)
-    return f"~{Context(prec=digits).divide(fraction.numerator, fraction.denominator):g}"
+    numerator, denominator = (Decimal(to_digits(n)) for n in fraction.as_integer_ratio())
+    return f"~{Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX).divide(numerator, denominator):g}"
 
 
 def shortened(items: Sequence[str], limit: int, separator: str = ", ") -> str:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import attrs
 
+from pirspec.algebra.integers import shown
 from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak
 
 
@@ -33,8 +34,8 @@ class Privacy:
     method: str
     witness: Leak | BrokenLemma | Guesser | None = None
     leakage_bits: float | None = None
-    best_guess: Fraction | None = None
-    blind_guess: Fraction | None = None
+    best_guess: Fraction | None = attrs.field(default=None, repr=shown)
+    blind_guess: Fraction | None = attrs.field(default=None, repr=shown)
     engine: str | None = None
     detectable_advantage: float | None = None
 

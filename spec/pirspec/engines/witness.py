@@ -5,6 +5,7 @@ from typing import Literal
 
 import attrs
 
+from pirspec.algebra.integers import shown
 from pirspec.engines.case import Secret
 from pirspec.model.draws import Outcome
 
@@ -23,7 +24,7 @@ class Draw:
     """One coin draw, its outcome, and the line that asked for it."""
 
     method: str
-    outcome: Outcome
+    outcome: Outcome = attrs.field(repr=shown)
     place: str
     source: str
 
@@ -44,9 +45,9 @@ class Belief:
     """For one secret: the query's probability under it, and its own before and after the query."""
 
     secret: Secret
-    probability: Fraction
-    prior: Fraction
-    posterior: Fraction | None
+    probability: Fraction = attrs.field(repr=shown)
+    prior: Fraction = attrs.field(repr=shown)
+    posterior: Fraction | None = attrs.field(repr=shown)
 
 
 @attrs.frozen(kw_only=True)

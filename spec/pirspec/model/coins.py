@@ -10,6 +10,7 @@ from random import Random, SystemRandom
 from typing import Any, TypeVar
 
 from pirspec.algebra.field import Element, Field
+from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model import draws
 
@@ -31,7 +32,7 @@ class Coins:
     @staticmethod
     def seeded(field: Field, seed: int | str) -> Coins:
         """Repeatable coins, for tests. Whoever knows the seed knows the secret."""
-        return Coins(field, partial(draws.sample, random=Random(seed)))
+        return Coins(field, partial(draws.sample, random=Random(plain(seed))))
 
     @staticmethod
     def recorded(field: Field, outcomes: Iterable[Any]) -> Coins:
@@ -40,7 +41,7 @@ class Coins:
         An outcome is a bool for ``bernoulli``, a position for ``choice``, a list of positions for
         ``shuffled`` and ``subset``, and an element number for ``element`` and ``nonzero``.
         """
-        return Coins(field, Tape(outcomes))
+        return Coins(field, Tape(map(_plain_outcome, outcomes)))
 
     def bernoulli(self, probability: Fraction | int) -> bool:
         """True with the given probability: a Fraction, 0 or 1."""
@@ -51,7 +52,8 @@ class Coins:
             )
         a, b = int(probability.numerator), int(probability.denominator)
         if not 0 <= a <= b:
-            raise InputError(f"a probability must lie between 0 and 1, not {probability}.")
+            given = shown(a) if b == 1 else f"{shown(a)}/{shown(b)}"
+            raise InputError(f"a probability must lie between 0 and 1, not {given}.")
         return bool(self._draw(("bernoulli", a, b)))
 
     def choice(self, items: Iterable[T]) -> T:
@@ -95,6 +97,12 @@ class Coins:
         return field(self._draw(("nonzero", field.q, excluded)))
 
 
+def _plain_outcome(outcome: Any) -> Any:
+    """With NumPy's integers and arrays as Python's own."""
+    outcome = outcome.tolist() if hasattr(outcome, "tolist") else outcome
+    return tuple(map(plain, outcome)) if isinstance(outcome, list | tuple) else plain(outcome)
+
+
 class Tape:
     """A source that plays recorded outcomes back."""
 
@@ -108,4 +116,6 @@ class Tape:
         self.mismatched = True
         if not self.left:
             raise InputError(f"the recorded coins ran out at coins.{space[0]}. Record more.")
-        raise InputError(f"the recorded {self.left[-1]!r} is no outcome of this coins.{space[0]}.")
+        raise InputError(
+            f"the recorded {shown(self.left[-1])} is no outcome of this coins.{space[0]}."
+        )

@@ -7,6 +7,7 @@ from typing import Any
 
 from pirspec.algebra import vectors
 from pirspec.algebra.field import GF, Element
+from pirspec.algebra.integers import plain
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import InputError
 from pirspec.model import wire
@@ -16,12 +17,16 @@ from pirspec.model.query import Query
 from pirspec.model.user import User
 
 
+def _coefficients(p: Params, C: Mapping[int, Element | int]) -> Mapping[int, Element]:
+    return User.of(p, 0, {plain(i): c for i, c in C.items()}).C
+
+
 class SideInformation:
     """Y, the sum of C[i] * X_i over the keys of C. It protects one retrieval."""
 
     def __init__(self, p: Params, C: Mapping[int, Element | int], Y: Any) -> None:
         self.p = p
-        self.C = User.of(p, 0, C).C
+        self.C = _coefficients(p, C)
         self.Y = vectors.as_symbols(p.field, Y)
         self._used = False
 
@@ -67,7 +72,7 @@ class Database:
     def side_information(self, C: Mapping[int, Element | int]) -> SideInformation:
         """What a user with these coefficients knows. The server must not learn C."""
         p = Params(len(self), len(C), self.field.q)
-        return SideInformation(p, C, self._sum(User.of(p, 0, C).C.items()))
+        return SideInformation(p, C, self._sum(_coefficients(p, C).items()))
 
     def answer(self, query: bytes, protocol: Protocol | None = None) -> bytes:
         """Step 2: the encoded answer. Only a free-form query needs its protocol."""

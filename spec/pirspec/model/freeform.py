@@ -4,10 +4,10 @@ Python calls 1, True and the field's one equal, but a server could tell them apa
 compared by this text, and the answer function is given only what the text holds.
 """
 
-import json
 from typing import Any
 
 from pirspec.algebra.field import Element
+from pirspec.algebra.integers import from_json, to_json
 from pirspec.errors import FormatError, InputError
 from pirspec.model.params import Params
 from pirspec.model.query import Query, validated
@@ -16,12 +16,12 @@ _MAX_DEPTH = 32
 
 
 def to_text(p: Params, query: object) -> str:
-    return json.dumps(_plain(p, query, 0), separators=(",", ":"))
+    return to_json(_plain(p, query, 0), compact=True)
 
 
 def from_text(p: Params, text: str) -> Any:
     try:
-        query = _restored(p, json.loads(text))
+        query = _restored(p, from_json(text))
         if to_text(p, query) == text:
             return query
     except (ValueError, TypeError, RecursionError):
@@ -32,10 +32,10 @@ def from_text(p: Params, text: str) -> Any:
 def readable(text: str) -> str:
     """The text for people, without the tags on elements and lists."""
     try:
-        plain = json.loads(text, object_hook=lambda tag: tag.get("element", tag.get("list", tag)))
+        plain = from_json(text, object_hook=lambda tag: tag.get("element", tag.get("list", tag)))
+        return to_json(plain, ensure_ascii=False)
     except (ValueError, RecursionError):
         return text
-    return json.dumps(plain, ensure_ascii=False)
 
 
 def _plain(p: Params, value: Any, depth: int) -> Any:

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Element, Field
+from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 
@@ -41,7 +42,7 @@ class Query:
                 raise InputError(_SHAPE) from None
         caller = sys._getframe(1)
         _set(self, "rows", tuple(table))
-        _set(self, "subfield", subfield)
+        _set(self, "subfield", None if subfield is None else plain(subfield))
         _set(self, "_origin", (caller.f_code.co_filename, caller.f_lineno))
 
 
@@ -84,7 +85,7 @@ def index(p: Params, value: Any) -> int:
         ) from None
     if not 0 <= i < p.K:
         raise InputError(
-            f"message index {i} is out of range. Messages are numbered from 0 to {p.K - 1}, "
+            f"message index {shown(i)} is out of range. Messages are numbered from 0 to {p.K - 1}, "
             "where the paper numbers them from 1."
         )
     return i

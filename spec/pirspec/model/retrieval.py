@@ -10,6 +10,7 @@ from itertools import islice, product
 from pirspec.algebra import vectors
 from pirspec.algebra.field import Element
 from pirspec.algebra.forms import NotLinear
+from pirspec.algebra.integers import plain
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import DecodingError, InputError, ReuseWarning
 from pirspec.model import decoding, wire
@@ -37,6 +38,7 @@ class Retrieval:
     ) -> None:
         self._protocol, self._side, p = protocol, side, side.p
         require_size(protocol, p)
+        W = plain(W)
         self._user = User.of(p, W, side.C)
         if not protocol.setting.model.allows(W, self._user.S):
             where = "outside" if W in side.C else "inside"

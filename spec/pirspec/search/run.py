@@ -5,6 +5,7 @@ from functools import partial
 
 from pirspec.errors import InputError
 from pirspec.model.params import Params
+from pirspec.model.seconds import seconds
 from pirspec.model.setting import Model, Setting
 from pirspec.search import all_columns, all_pairs
 from pirspec.search.bounds import Bounds
@@ -55,9 +56,7 @@ class Search:
         self._bounds = {split: Bounds(p.K, find) for split, find in finders.items()}
 
     def run(self, timeout: float) -> None:
-        if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
-            raise InputError(f"the timeout must be a positive number of seconds, not {timeout!r}.")
-        budget = Budget(timeout)
+        budget = Budget(seconds(timeout))
         with contextlib.suppress(OutOfTime):
             self._minimise(worst, budget)
             self._minimise(expected, budget)

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import attrs
 
+from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
 
@@ -25,7 +26,7 @@ class Capacity:
 
 def scalar_linear_capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
     """Theorems 1 to 4. None in the settings for which no result is published."""
-    setting = Setting(setting)
+    setting, K, M = Setting(setting), plain(K), plain(M)
     require_range(setting, K, M)
     match setting:
         case Setting.PCSI_I:
@@ -41,6 +42,7 @@ def scalar_linear_capacity(setting: Setting | str, K: int, M: int) -> Capacity |
 
 def capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
     """The capacity over all protocols. It exceeds the scalar-linear one only in PCSI-II."""
+    K, M = plain(K), plain(M)
     scalar_linear = scalar_linear_capacity(setting, K, M)
     if Setting(setting) is Setting.PCSI_II and 2 * M <= K + 1:
         return Capacity(Fraction(2, K), LU_JAFAR)
@@ -57,7 +59,7 @@ def respects_converse(
     >>> [respects_converse("pcsi-ii", 5, 2, Fraction(2, 5), scalar_linear=s) for s in (True, False)]
     [False, True]
     """
-    _require_exact(rate)
+    rate = _exact(rate)
     bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
     return bound is None or rate <= bound.value
 
@@ -66,7 +68,7 @@ def achieves_capacity(
     setting: Setting | str, K: int, M: int, rate: Fraction | int, *, scalar_linear: bool
 ) -> bool | None:
     """Whether the rate is the capacity for this kind of protocol. None where none is published."""
-    _require_exact(rate)
+    rate = _exact(rate)
     bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
     return None if bound is None else rate == bound.value
 
@@ -79,6 +81,8 @@ def require_range(setting: Setting, K: int, M: int) -> None:
         raise InputError(f"{reason}.")
 
 
-def _require_exact(rate: object) -> None:
+def _exact(rate: object) -> Fraction:
+    rate = plain(rate)
     if not isinstance(rate, Fraction | int) or rate <= 0:
         raise InputError(f"a rate must be exact and positive, not {rate!r}. Write Fraction(a, b).")
+    return Fraction(rate)

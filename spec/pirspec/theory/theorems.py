@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 import attrs
 from sympy import And, Eq, Expr, Integer, Piecewise, Rational, ceiling, symbols
 
+from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
 from pirspec.theory.capacity import LU_JAFAR, PAPER, require_range
@@ -108,8 +109,8 @@ def _sizes(setting: Setting, K: Formula, M: Formula) -> tuple[Formula, Formula]:
 
 
 def _exact(size: Formula) -> Formula:
-    if type(size) is int:
-        return Integer(size)
+    if type(number := plain(size)) is int:
+        return Integer(number)
     if isinstance(size, Expr) and (size.is_Integer or size.free_symbols):
         return size
     raise InputError(f"K and M must be whole numbers or SymPy symbols, not {size!r}.")
