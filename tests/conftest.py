@@ -1,3 +1,4 @@
+import signal
 import textwrap
 from pathlib import Path
 
@@ -38,9 +39,19 @@ def cli(here):
     """Run a pirspec command line in this process. A traceback fails the test."""
 
     def run(line, *more):
-        return CliRunner().invoke(main, [*line.split(), *more], catch_exceptions=False)
+        outcome = CliRunner().invoke(main, [*line.split(), *more], catch_exceptions=False)
+        assert "pirspec crashed" not in outcome.stderr, outcome.stderr
+        return outcome
 
     return run
+
+
+@pytest.fixture
+def ctrl_c():
+    """Python's usual handler, which it leaves out in a background job, where SIGINT is ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 HEAVY = (

@@ -204,7 +204,7 @@ def test_printing_does_not_corrupt_the_json(write, jobs):
     assert "loading" in errors
 
 
-def test_ctrl_c_keeps_the_results_so_far(cli, write):
+def test_ctrl_c_keeps_the_results_so_far(cli, write, ctrl_c):
     write(
         "import signal\n"
         + PICK_ONE.replace(

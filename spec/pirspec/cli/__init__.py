@@ -1,20 +1,29 @@
-"""The ``pirspec`` command. Each subcommand is the ``command`` of the module of its name."""
+"""The ``pirspec`` command. Each subcommand is the ``command`` of the module of its name.
+
+A subcommand returns its exit status, or None for 0. That is the only way to status 1, which means
+refuted. Python, Click and Rich all use 1 for their own failures, so none of those may get through.
+"""
 
 import importlib
 import sys
+import traceback
+from collections.abc import Sequence
+from typing import Any
 
 import click
 
+from pirspec.cli import streams
 from pirspec.cli.terminal import complain
 from pirspec.errors import PirspecError
 
 __all__ = ["main"]
 
 _COMMANDS = ("check", "list", "new", "run", "replay", "search", "capacity")
+_ERROR, _UNDECIDED = 2, 3
 
 
 class _Commands(click.Group):
-    """Imports a subcommand only when it is called, and turns our errors into exit status 2."""
+    """Imports a subcommand only when it is called, and gives every ending its exit status."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -27,18 +36,61 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="backslashreplace")
+        # Caught here already, as Click's main would take an EOFError for Ctrl-C.
         try:
             return super().invoke(ctx)
-        except PirspecError as error:
-            complain(str(error))
-            ctx.exit(2)
-        except KeyboardInterrupt:
-            # Click would exit with 1, which here means "refuted".
-            complain("interrupted.")
-            ctx.exit(3)
+        except click.exceptions.Exit:  # --help
+            raise
+        except BaseException as error:
+            return _explained(error)
+
+    def main(  # type: ignore[override]
+        self,
+        args: Sequence[str] | None = None,
+        prog_name: str | None = None,
+        complete_var: str | None = None,
+        standalone_mode: bool = True,
+        **extra: Any,
+    ) -> None:
+        with streams.forgiving() as loss:
+            try:
+                status = super().main(args, prog_name, complete_var, False, **extra) or 0
+            except SystemExit as stop:  # from shell completion
+                status = _ERROR if stop.code else 0
+            except BaseException as error:
+                status = _explained(error)
+            if cause := loss():
+                complain(f"cannot write to standard output: {cause.strerror}. Send it elsewhere.")
+                status = _ERROR
+        if status or standalone_mode:
+            sys.exit(status)
+
+
+def _explained(error: BaseException) -> int:
+    """Say what ended a command early, and return the exit status for it."""
+    if isinstance(error, KeyboardInterrupt | click.Abort) or _is_debuggers_quit(error):
+        complain("interrupted.")
+        return _UNDECIDED
+    if isinstance(error, click.ClickException):
+        error.show()
+    elif isinstance(error, PirspecError):
+        complain(str(error))
+    else:
+        complain(
+            "pirspec crashed. This is a fault in pirspec, and no verdict on any protocol. "
+            f"Please report it, with this traceback:\n{''.join(traceback.format_exception(error))}"
+        )
+    return _ERROR
+
+
+def _is_debuggers_quit(error: BaseException) -> bool:
+    """The debugger raises BdbQuit, or from Python 3.14 on calls sys.exit(1)."""
+    from bdb import BdbQuit
+
+    modules = (
+        frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(error.__traceback__)
+    )
+    return isinstance(error, BdbQuit) or (isinstance(error, SystemExit) and "pdb" in modules)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

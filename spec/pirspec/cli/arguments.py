@@ -57,5 +57,9 @@ def size_options(command: Command) -> Command:
 
 def require_writable(path: Path | None) -> None:
     """Refuse an output file before the work that would fill it is done."""
-    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+    try:
+        misplaced = path is not None and (path.is_dir() or not path.parent.is_dir())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+    if misplaced:
         raise InputError(f"cannot write {path}. Name a file in a folder that exists.")

@@ -7,9 +7,9 @@ import click
 from pirspec.cli import capacity_formats as formats
 from pirspec.cli.arguments import require_writable, size_options
 from pirspec.cli.capacity_plot import picture
+from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout
 from pirspec.conformance import capacities
-from pirspec.conformance.files import write_file
 from pirspec.conformance.text import printable
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
@@ -63,11 +63,13 @@ def command(
         sheet = formats.of_values(rows)
     else:
         sheet = formats.of_formulas(capacities.formulas(settings))
+    files = {}
     if plot:
         size = K[0] if K else PLOT_K
         image = picture(capacities.curves(settings, size), size, plot.suffix)
-        write_file(plot, image, overwrite=True)
-    formats.show(sheet, style)
+        files[plot] = lambda: image
+    with saved_first(files, overwrite=True):
+        formats.show(sheet, style)
 
 
 def _one_style(style: str | None, shorthands: dict[str, bool]) -> str:

@@ -11,10 +11,10 @@ import click
 from pirspec.cli import terminal
 from pirspec.cli.arguments import require_writable, size_options
 from pirspec.cli.progress import progress_bar
+from pirspec.cli.saving import saved_first
 from pirspec.conformance import Interrupted, Report, summary
 from pirspec.conformance.checking import Checker
 from pirspec.conformance.cluster import connected
-from pirspec.conformance.files import write_file
 from pirspec.conformance.options import MAX_JOBS, Options
 from pirspec.conformance.sweep import Request, Sizes
 from pirspec.engines.decide import METHODS
@@ -54,14 +54,14 @@ def command(
     output: Path | None,
     html: Path | None,
     verbose: bool,
-) -> None:
+) -> int:
     """Prove or refute protocols.
 
     A TARGET is a registered name, module:name, file.py:name or file.py. None means every
     registered protocol. Sizes that are left out get a quick sweep.
 
-    Exit status: 0 all proved, 1 something refuted, 2 a wrong call or a broken protocol, 3 not all
-    proved.
+    Exit status: 0 all proved, 1 something refuted, 2 a wrong call, a broken protocol or any other
+    error, 3 not all proved.
     """
     judged = None if setting is None else Setting(setting)
     options, request = Options(judged, method, timeout, seed, rounds, jobs), Request.of(K, M, q)
@@ -71,29 +71,26 @@ def command(
             raise InputError(f"{path} is a name for Python code. Use .json or .html for a report.")
     if output and html and output.resolve() == html.resolve():
         raise InputError("--output and --html name the same file. Give each its own.")
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(terminal.protected_stdout())
+    with contextlib.ExitStack() as cluster:
         executor = None
         if scheduler is not None:
-            executor, width = stack.enter_context(connected(scheduler, min(timeout, 10)))
+            executor, width = cluster.enter_context(connected(scheduler, min(timeout, 10)))
             options = attrs.evolve(options, jobs=jobs or min(width, MAX_JOBS))
-        progress = stack.enter_context(progress_bar())
-        try:
-            checker = Checker(options, executor, keep_going=True, progress=progress)
-            report = checker.run(targets, request)
-        except Interrupted as interruption:
-            report = interruption.report
-    if as_json:
-        click.echo(report.to_json())
-    else:
-        _show(report, verbose)
-    for line in summary.error_lines(report):
-        terminal.complain(line)
-    if output:
-        report.save(output)
-    if html:
-        write_file(html, report.to_html(), overwrite=True)
-    raise SystemExit(report.exit_status)
+        with terminal.protected_stdout(), progress_bar() as progress:
+            try:
+                checker = Checker(options, executor, keep_going=True, progress=progress)
+                report = checker.run(targets, request)
+            except Interrupted as interruption:
+                report = interruption.report
+        files = {output: lambda: report.to_json() + "\n", html: report.to_html}
+        with saved_first(files, overwrite=True):
+            if as_json:
+                click.echo(report.to_json())
+            else:
+                _show(report, verbose)
+            for line in summary.error_lines(report):
+                terminal.complain(line)
+    return report.exit_status
 
 
 def _show(report: Report, verbose: bool) -> None:

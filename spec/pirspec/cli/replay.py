@@ -1,13 +1,14 @@
 """``pirspec replay``."""
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from pirspec.cli.arguments import require_writable
+from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout, say
 from pirspec.conformance import Report, replay, summary
-from pirspec.conformance.files import write_file
 from pirspec.conformance.replaying import pinned_test
 from pirspec.errors import InputError
 
@@ -17,7 +18,7 @@ from pirspec.errors import InputError
 @click.argument("target", required=False)
 @click.option("--pin", type=click.Path(path_type=Path), metavar="FILE.py", help="Write a test too.")
 @click.option("--timeout", default=60.0, show_default=True, help="Seconds for each size.")
-def command(file: Path, target: str | None, pin: Path | None, timeout: float) -> None:
+def command(file: Path, target: str | None, pin: Path | None, timeout: float) -> int:
     """Run a saved report's witnesses again.
 
     This runs the code that the report names, or TARGET in its place.
@@ -30,9 +31,10 @@ def command(file: Path, target: str | None, pin: Path | None, timeout: float) ->
     if not replayed:
         raise InputError(f"{file} refutes nothing, so it has no witness to replay.")
     failing = [item.after for item in replayed if item.outcome == "still failing" and item.after]
-    for line in (*summary.failure_lines(Report(tuple(failing))), *map(str, replayed)):
-        say(line)
-    if pin:
-        write_file(pin, pinned_test(replayed, pin), overwrite=False)
-        say(f"Wrote the regression test {pin}.")
-    raise SystemExit(1 if failing else 3 if any(i.outcome != "fixed" for i in replayed) else 0)
+    files = {pin: partial(pinned_test, replayed, pin)} if pin else {}
+    with saved_first(files, overwrite=False) as saved:
+        for line in (*summary.failure_lines(Report(tuple(failing))), *map(str, replayed)):
+            say(line)
+        if saved:
+            say(f"Wrote the regression test {pin}.")
+    return 1 if failing else 3 if any(item.outcome != "fixed" for item in replayed) else 0

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from pirspec.cli.arguments import require_writable
+from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout, say
 from pirspec.conformance import walkthrough
-from pirspec.conformance.files import write_file
 from pirspec.conformance.registry import resolve
 from pirspec.conformance.sweep import Request
 from pirspec.errors import InputError
@@ -35,7 +35,7 @@ def command(
     files: Path | None,
     output: Path | None,
     seed: int | None,
-) -> None:
+) -> int:
     """Walk through one retrieval, step by step.
 
     Exit status: 0 the message arrived intact, 1 it did not, 2 a wrong call.
@@ -57,11 +57,12 @@ def command(
             walk = walkthrough.on_files(first.protocol, p, paths, W, seed)
         else:
             walk = walkthrough.on_symbols(first.protocol, p, W, length, seed)
-    say("\n".join(walk.lines))
-    if output and walk.correct and walk.content is not None:
-        write_file(output, walk.content, overwrite=False)
-        say(f"Saved as {output}.")
-    raise SystemExit(0 if walk.correct else 1)
+    retrieved = {output: lambda: walk.content or b""} if walk.correct else {}
+    with saved_first(retrieved, overwrite=False) as saved:
+        say("\n".join(walk.lines))
+        if saved:
+            say(f"Saved as {output}.")
+    return 0 if walk.correct else 1
 
 
 def _demand(want: str | None, names: list[str]) -> int | None:

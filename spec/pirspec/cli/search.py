@@ -4,15 +4,14 @@ import contextlib
 import json
 import os
 import shlex
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import click
 
 from pirspec.cli.arguments import require_writable, size_options
+from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import complain, say, table
-from pirspec.conformance.files import write_file
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
 from pirspec.search.emit import require_short
@@ -48,7 +47,7 @@ def command(
     emit: Path | None,
     timeout: float,
     as_json: bool,
-) -> None:
+) -> int:
     """Find the least scalar-linear download over GF(q).
 
     SETTING is pcsi-i, pcsi-ii, pcsi-any, csi-i, csi-ii or csi-any. Without -M, every M is searched.
@@ -63,19 +62,19 @@ def command(
         _require_emittable(emit, setting, chosen)
     with _status() as starting:
         found = sweep(setting, chosen, timeout, starting)
-    if as_json:
-        click.echo(json.dumps({"format": 1, "results": [r.to_json() for r in found.results]}))
-    else:
-        _show(setting, found)
-    if found.interrupted:
-        unwritten = "" if emit is None else f" {emit} was not written."
-        complain(f"interrupted, so these are the results so far.{unwritten}")
-    elif emit is not None:
-        write_file(emit, found.results[0].source(), overwrite=False)
-        if not as_json:
+    files = {} if found.interrupted else {emit: found.results[0].source}
+    with saved_first(files, overwrite=False) as saved:
+        if as_json:
+            click.echo(json.dumps({"format": 1, "results": [r.to_json() for r in found.results]}))
+        else:
+            _show(setting, found)
+        if found.interrupted:
+            unwritten = "" if emit is None else f" {emit} was not written."
+            complain(f"interrupted, so these are the results so far.{unwritten}")
+        elif saved and not as_json:
             flags = "-K {} -M {} -q {}".format(*chosen[0])
             say(f"\nWrote {emit}. Prove it with: pirspec check {shlex.quote(str(emit))} {flags}")
-    sys.exit(0 if found.settled else 3)
+    return 0 if found.settled else 3
 
 
 def _require_emittable(path: Path, setting: Setting, chosen: Sequence[Size]) -> None:
@@ -85,10 +84,7 @@ def _require_emittable(path: Path, setting: Setting, chosen: Sequence[Size]) -> 
         raise InputError(f"{path} exists already. Choose another name, or move it away.")
     if path.suffix != ".py":
         raise InputError(f"--emit writes Python, so end the name in .py, unlike {path}.")
-    try:
-        require_writable(path)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+    require_writable(path)
     require_short(setting, *chosen[0][:2])
 
 

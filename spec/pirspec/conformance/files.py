@@ -11,8 +11,12 @@ def write_file(path: Path, content: str | bytes, *, overwrite: bool) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if not overwrite:
-            with path.open("xb") as file:
-                file.write(data)
+            path.touch(exist_ok=False)
+            try:
+                path.write_bytes(data)
+            except BaseException:
+                path.unlink()  # half a file would block the next attempt
+                raise
         elif path.exists() and not path.is_file():
             path.write_bytes(data)  # a pipe or a device
         else:
