@@ -1,10 +1,12 @@
 import runpy
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 from pirspec import InputError
 from pirspec.conformance import assert_fixed, check, replay
+from pirspec.conformance.registry import resolve
 from tests.samples import FAIR_COIN, PICK_ONE, USELESS
 
 CHECK = "check mine.py -K 4 -M 2 -q 3 --output report.json"
@@ -116,3 +118,87 @@ def test_a_protocol_with_no_file_is_named_by_the_caller():
         replay(report)
     assert [item.outcome for item in replay(report, naive)] == ["still failing"]
     assert_fixed(report, "mpc")
+
+
+FACTORY = """
+def make(chance):
+    @protocol("csi-ii", applies=lambda p: p.M == 2)
+    def ask(p, user, coins):
+        (other,) = (i for i in user.S if i != user.W)
+        return Query([[(user.W if coins.bernoulli(chance) else other, 1)]])
+    return ask
+"""
+GOOD, BAD = "good = make(Fraction(1, 4))\n", "bad = make(Fraction(1, 5))\n"
+
+
+def refused(outcome, message):
+    return (outcome.exit_code, outcome.stdout) == (2, "") and message in outcome.stderr
+
+
+@pytest.mark.parametrize("checked", ["mine.py", "mine.py:bad"])
+def test_protocols_of_one_name_are_told_apart_by_their_variables(cli, write, checked):
+    write(FACTORY + GOOD + BAD)
+    write(FACTORY + GOOD + BAD + "alias = bad\n", "copy.py")
+    cli(CHECK.replace("mine.py", checked))
+    for target in ("", "mine.py", "mine.py:bad", "mine.py:ask", "copy.py"):
+        assert cli(f"replay report.json {target}").exit_code == 1
+    for target in ("mine.py:good", "copy.py:good"):
+        assert refused(cli(f"replay report.json {target}"), "is another protocol")
+    with pytest.raises(InputError, match="is another protocol"):
+        replay("report.json", resolve("mine.py:good")[0].protocol)
+    write(FACTORY + GOOD + GOOD.replace("good", "bad"))
+    assert cli("replay report.json mine.py").exit_code == 0
+
+
+@pytest.mark.parametrize("checked", ["mine.py", "mine.py:bad"])
+def test_deleting_the_refuted_protocol_is_no_mend(cli, write, checked):
+    write(FACTORY + GOOD + BAD)
+    cli(CHECK.replace("mine.py", checked))
+    write(FACTORY + GOOD)
+    write(FACTORY + GOOD, "copy.py")
+    for target in ("", "mine.py", "copy.py"):
+        assert refused(cli(f"replay report.json {target}"), "has no protocol 'bad'")
+
+
+def test_a_variable_that_is_gone_is_not_taken_for_a_name(cli, write):
+    write(FACTORY + GOOD + BAD.replace("bad", "ask"))
+    cli(CHECK)
+    write(FACTORY + GOOD)
+    assert refused(cli("replay report.json"), "has no protocol 'ask'")
+
+
+def test_a_renamed_protocol_is_named_in_full_and_the_outcome_says_so(cli, write):
+    write(FAIR_COIN)
+    cli(CHECK)
+    write(PICK_ONE.replace("pick_one", "renamed"))
+    assert refused(cli("replay report.json mine.py"), "If it was renamed")
+    outcome = cli("replay report.json mine.py:renamed")
+    assert (outcome.exit_code, "judges mine.py:renamed in its place" in outcome.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("other", [PICK_ONE, FAIR_COIN], ids=["proved", "refuted"])
+def test_a_namesake_in_another_checked_file_is_no_mend(cli, write, other):
+    write(FAIR_COIN)
+    cli(f"{CHECK} {write(other, 'other.py')}")
+    write(PICK_ONE, "other.py")
+    assert refused(cli("replay report.json other.py"), "several protocols called pick_one")
+    assert cli("replay report.json").exit_code == 1
+
+
+def test_a_namesake_in_the_working_directory_is_no_mend(cli, write, here, monkeypatch):
+    write(FAIR_COIN)
+    cli(CHECK)
+    (here / "elsewhere").mkdir()
+    monkeypatch.chdir(here / "elsewhere")
+    write(PICK_ONE)
+    assert refused(cli("replay ../report.json"), "mine.py could be")
+    assert cli("replay ../report.json ../mine.py").exit_code == 1
+
+
+def test_protocols_with_one_name_and_no_variable_are_refused(cli, write):
+    make = runpy.run_path(write(FACTORY))["make"]
+    good, bad = make(Fraction(1, 4)), make(Fraction(1, 5))
+    with pytest.raises(InputError, match="several protocols called ask"):
+        replay(check(good, bad, K=4, M=2, q=3), good)
+    with pytest.raises(InputError, match=r"Name one: mine\.py:good, mine\.py:bad"):
+        replay(check(bad, K=4, M=2, q=3), write(FACTORY + GOOD + BAD))

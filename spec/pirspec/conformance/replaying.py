@@ -12,7 +12,8 @@ import attrs
 
 from pirspec.conformance.checking import check, require_model
 from pirspec.conformance.explanation import headline
-from pirspec.conformance.registry import Entry, Target, is_file, resolve, split_target
+from pirspec.conformance.identity import Finder, is_namesake
+from pirspec.conformance.registry import Entry, Target, is_file, split_target
 from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result
 from pirspec.conformance.summary import smallest_failures
@@ -46,43 +47,24 @@ def replay(
 
     A witness that merely stops showing is no mend, since the coins may have moved. So ``fixed``
     needs a proof at that size, or that the protocol no longer claims the size. Files are looked for
-    in ``folder``, in the working directory, and beside the report.
+    in ``folder``, and then in the working directory and beside the report.
     """
-    folders = [Path(folder)] if folder else []
-    folders.append(Path())
+    nearby = [Path()]
     if not isinstance(report, Report):
-        folders.append(Path(report).parent)
+        nearby.append(Path(report).parent)
         report = Report.load(report)
+    finder = Finder(report, Path(folder) if folder else None, nearby)
     loaded: dict[object, Entry] = {}
-    several = len({result.protocol for result in report.failures}) > 1
     replayed = []
     for result in report.failures:
         key = result.protocol, result.target
-        loaded[key] = loaded.get(key) or _find(result, target, folders, several)
-        replayed.append(_again(result, loaded[key], timeout))
+        entry = loaded[key] = loaded.get(key) or finder.find(result, target)
+        item = _again(result, entry, timeout)
+        if not is_namesake(result, entry):
+            judged = entry.target or entry.protocol.name
+            item = attrs.evolve(item, detail=f"{item.detail} This judges {judged} in its place.")
+        replayed.append(item)
     return replayed
-
-
-def _find(result: Result, target: Target | None, folders: Sequence[Path], several: bool) -> Entry:
-    """A renamed protocol is accepted only where there is no doubt which is meant."""
-    if target is None and result.target is None:
-        raise InputError(f"the report does not say where {result.protocol} is. Name its target.")
-    entries = resolve(target or _located(str(result.target), folders))
-    named = [entry for entry in entries if entry.protocol.name == result.protocol]
-    if not named and (len(entries) > 1 or (several and target is not None)):
-        raise InputError(f"{target} has no protocol {result.protocol!r}. Name one that has.")
-    return (named or entries)[0]
-
-
-def _located(target: str, folders: Sequence[Path]) -> str:
-    where, name = split_target(target)
-    if not is_file(where):
-        return target
-    for spelling in (where, where.replace("\\", "/")):  # the second for a report from Windows
-        for folder in folders:
-            if os.path.isfile(folder / spelling):
-                return f"{folder / spelling}:{name}"
-    raise InputError(f"cannot find {where}. Run this from its folder, or name the target.")
 
 
 def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
