@@ -62,5 +62,5 @@ def square_of_the_demand(p, user, coins):
     "pcsi-i", answer=lambda p, query, X: X if any(X) else [], rate=lambda p: Fraction(2, p.K + 1)
 )
 def compression_that_saves_too_little(p, user, coins):
-    """Sending nothing for the zero database saves a ninth, and the claim needs a quarter."""
+    """Sending nothing for the zero database saves nothing, as the silence is an answer too."""
     return None

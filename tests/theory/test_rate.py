@@ -1,4 +1,8 @@
+from collections import Counter
 from fractions import Fraction
+from itertools import product
+from math import prod
+from random import Random
 
 import pytest
 
@@ -8,10 +12,17 @@ from pirimpl.half_download import half_download
 from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc, rsc_case_3
-from pirspec import InputError, Params, Query, protocol
+from pirspec import GF, InputError, Params, Query, protocol
+from pirspec.conformance import check
 from pirspec.theory.entropy import log2
 from pirspec.theory.linearity import is_scalar_linear
-from pirspec.theory.rate import answer_entropy, expected_download, measured_rate, message_entropy
+from pirspec.theory.rate import (
+    answer_cost,
+    answer_entropy,
+    expected_download,
+    measured_rate,
+    message_entropy,
+)
 from tests.theory import variants
 from tests.theory.variants import free_form, joint_at
 
@@ -63,7 +74,84 @@ def test_the_download_is_averaged_over_the_coins():
 
 def test_a_free_form_download_is_averaged_over_the_databases():
     nonzero_ones = free_form(lambda p, query, X: [x for x in X if x])
-    assert expected_download(*at(nonzero_ones, 2, 1, 3)) == Fraction(4, 3)
+    assert expected_download(*at(nonzero_ones, 2, 1, 3)) == Fraction(16, 9)  # 4/3 are sent
+
+
+F2, F4, F64 = GF(2), GF(4), GF(64)
+
+
+@pytest.mark.parametrize(
+    ("field", "answers", "cost"),
+    [
+        (F2, [(), (F2(1),)], 1),
+        (F2, [(), ()], 0),
+        (F2, [(x, x, x) for x in F2], 3),
+        (F4, [(x, x + 1) for x in F4], 2),
+        (F4, [(F4.trace(x, 2),) for x in F4], Fraction(1, 2)),
+        (F4, [(F4.trace(x, 2), x) for x in F4], Fraction(3, 2)),
+        (F4, [(F4(2),), (F4(3),)], 1),  # two values, but no subfield
+        (F4, [(F4(0),) * int(x) for x in F4], 1),  # the length alone tells x
+        (F64, [(F64.trace(x, 4), F64.trace(x, 8)) for x in F64], Fraction(1, 3) + Fraction(1, 2)),
+        (F64, [(F64.trace(x, s),) for x in F64 for s in (4, 8)], 1),
+    ],
+)
+def test_the_cost_of_an_answer(field, answers, cost):
+    assert answer_cost(field, iter(answers)) == cost
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 5, 8, 9])
+def test_no_answer_costs_less_than_its_entropy(q):
+    field, random, decided_by_the_code = GF(q), Random(q), 0
+    for _ in range(150):
+        symbols = list(field)[: random.choice([1, field.characteristic, q])]
+        answers = [
+            tuple(random.choices(symbols, k=random.randint(0, 2)))
+            for _ in range(random.randint(1, 30))
+        ]
+        counts, n = Counter(answers), len(answers)
+        digits = answer_cost(field, answers) * field.degree * n
+        # 2 ** (n H) is a fraction, so the comparison needs no logarithm.
+        spread = Fraction(n**n, prod(count**count for count in counts.values()))
+        assert digits.denominator == 1
+        assert field.characteristic**digits >= spread
+        if digits > field.degree * sum(map(len, answers)):
+            decided_by_the_code += 1
+            assert field.characteristic ** (digits - n) < spread  # within a digit of the entropy
+    assert decided_by_the_code
+
+
+@pytest.mark.parametrize("q", [2, 3, 5])
+def test_the_prefix_code_is_the_best_that_krafts_inequality_allows(q):
+    field, random = GF(q), Random(q)
+    for words in range(2, min(q + 1, 6) + 1):
+        counts = [random.randint(1, 9) for _ in range(words)]
+        short = [(), *((x,) for x in field)]  # so short that the code decides
+        answers = [word for word, count in zip(short, counts) for _ in range(count)]
+        best = min(
+            sum(map(int.__mul__, lengths, counts))
+            for lengths in product(range(1, 4), repeat=words)
+            if sum(Fraction(1, q**length) for length in lengths) <= 1
+        )
+        assert answer_cost(field, answers) == Fraction(best, len(answers))
+
+
+def test_leaving_out_a_zero_does_not_beat_the_capacity():
+    @protocol("csi-i", answer=lambda p, _, X: [x for x in [X[0] + X[1]] if x], rate=lambda p: 2)
+    def silent_on_zero(p, user, coins):
+        return ()
+
+    (result,) = check(silent_on_zero, K=2, M=1, q=2).results
+    assert result.rate.value == measured_rate(*at(silent_on_zero, 2, 1, 2)) == 1
+    assert (result.privacy.status, result.status) == ("proved", "refuted")
+
+
+def test_a_trace_costs_the_same_through_an_answer_function():
+    own = free_form(lambda p, query, X: [p.field.trace(X[0], 2)])
+    built_in = asking(lambda coins: Query([[(0, 1)]], subfield=2))
+    for chosen in (own, built_in):
+        assert expected_download(*at(chosen, 2, 1, 4)) == Fraction(1, 2)
+        assert answer_entropy(*at(chosen, 2, 1, 4)) == log2(2)
+        assert check(chosen, K=2, M=1, q=4).results[0].rate.value == 2
 
 
 def test_downloading_nothing_has_no_rate():

@@ -24,6 +24,7 @@ from pirspec.model.decoding import decoder_weights, gives_demand, solve
 from pirspec.model.protocol import Decoder, answer_symbols, as_received
 from pirspec.model.query import Query
 from pirspec.model.user import User, side_symbol
+from pirspec.theory.rate import answer_cost
 
 Database = tuple[Element, ...]
 T = TypeVar("T")
@@ -149,12 +150,14 @@ class Recovery:
         return result
 
     def free_form_download(self, query: Any) -> Fraction:
-        """The length of the protocol's own answer, averaged over all databases."""
-        total = 0
-        for X in self.every_database():
-            total += len(answer_symbols(self.protocol, self.p, query, X))
-            self.budget.check()
-        return Fraction(total, self.databases)
+        """What the protocol's own answer to this query costs, in messages."""
+
+        def answers() -> Iterator[Database]:
+            for X in self.every_database():
+                yield answer_symbols(self.protocol, self.p, query, X)
+                self.budget.check()
+
+        return answer_cost(self.p.field, answers())
 
 
 def _basis(field: Field) -> list[Element]:

@@ -2,11 +2,16 @@
 
 pirspec divides a message by the expected download. The paper divides it by H(A), which is the same
 when the answer has a fixed number of independent uniform symbols, as in all of its protocols. A
-redundant row costs download and no entropy.
+redundant row costs download and no entropy. The download is never below H(A | Q).
 """
 
+import heapq
+from collections import Counter
+from collections.abc import Collection, Iterable
 from fractions import Fraction
+from itertools import zip_longest
 
+from pirspec.algebra.field import Element, Field
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
@@ -29,6 +34,50 @@ def expected_download(protocol: Protocol, p: Params, joint: Joint) -> Fraction:
     return sum(sizes, Fraction(0))
 
 
+def answer_cost(field: Field, answers: Iterable[tuple[Element, ...]]) -> Fraction:
+    """The download, in messages, of a protocol's own answer function on one query.
+
+    ``answers`` holds the answer for every database. The cost is the larger of two mean lengths:
+
+    - That of the symbols sent. One costs log s / log q if all that is ever sent at its position
+      lies in the subfield GF(s).
+    - That of the best prefix code for the answers. The first measure alone would let an answer's
+      length carry information for nothing. No prefix code is shorter than the entropy.
+
+    >>> from pirspec import GF
+    >>> answer_cost(GF(2), [(), (GF(2)(1),)])  # a zero that is left out still tells one bit
+    Fraction(1, 1)
+    >>> answer_cost(GF(4), [(GF(4).trace(x, 2),) for x in GF(4)])
+    Fraction(1, 2)
+    """
+    counts = Counter(answers)
+    # Both lengths are totals over the databases, in digits of the prime field.
+    widths = [
+        _digits(field, set(position)) for position in zip_longest(*counts, fillvalue=field.zero)
+    ]
+    sent = sum(count * sum(widths[: len(answer)]) for answer, count in counts.items())
+    coded = _huffman_length(counts.values(), field.characteristic)
+    return Fraction(max(sent, coded), counts.total() * field.degree)
+
+
+def _digits(field: Field, symbols: Collection[Element]) -> int:
+    """The degree of the least subfield that holds the symbols: GF(s) is where x**s == x."""
+    degrees = (d for d in range(1, field.degree + 1) if field.degree % d == 0)
+    return next(d for d in degrees if all(x**field.characteristic**d == x for x in symbols))
+
+
+def _huffman_length(counts: Collection[int], base: int) -> int:
+    """The total length of the best prefix code, for words that occur so many times each."""
+    # Words that never occur fill the tree, so that every step joins exactly ``base`` branches.
+    heap = sorted([*counts, *[0] * ((1 - len(counts)) % (base - 1))])
+    total = 0
+    while len(heap) > 1:
+        joined = sum(heapq.heappop(heap) for _ in range(base))
+        heapq.heappush(heap, joined)
+        total += joined
+    return total
+
+
 def message_entropy(p: Params) -> Bits:
     """L, for messages of one symbol."""
     return log2(p.q)
@@ -48,4 +97,4 @@ def answer_entropy(protocol: Protocol, p: Params, joint: Joint) -> Bits:
 def _size(protocol: Protocol, p: Params, query: View) -> Fraction:
     if isinstance(query, Query):
         return download(p.field, query)
-    return Fraction(sum(map(len, answers(protocol, p, query).values())), p.q**p.K)
+    return answer_cost(p.field, answers(protocol, p, query).values())
