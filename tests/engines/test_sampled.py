@@ -13,6 +13,7 @@ from pirimpl.grs import grs
 from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check, checking
+from pirspec.conformance.sampling_text import looked_for
 from pirspec.engines.audit import Audit
 from pirspec.engines.budget import Budget
 from pirspec.engines.case import Case
@@ -335,6 +336,41 @@ def test_free_form_queries(chosen, size, privacy, recoverability):
     for verdict in (findings.privacy, findings.recoverability):
         if verdict.witness:
             verify(chosen, Params(*size), verdict.witness)
+
+
+@pytest.mark.parametrize(
+    ("hint", "feature"),
+    [
+        (lambda W, place: place - W + 5, "minus the way from the index to its place"),
+        (lambda W, place: W - place, "plus the way from the index to its place"),
+        (lambda W, place: place + 1, "minus the index's place"),
+        (lambda W, place: 7 - W, "plus the index,"),
+    ],
+)
+def test_a_number_that_points_to_the_demand_is_noticed(hint, feature):
+    @protocol("csi-i", answer=lambda p, query, X: X)
+    def hinting(p, user, coins):
+        listed = coins.shuffled(range(p.K))
+        return [listed[:20], listed[20:], [hint(user.W, listed.index(user.W)) % p.K]]
+
+    assert feature in sample(hinting, (40, 1, 2)).privacy.witness.feature
+
+
+@pytest.mark.parametrize("setting", ["csi-i", "pcsi-i"])
+def test_tested_says_what_was_not_looked_for(setting, unhurried):
+    """Two random numbers add up to W, so the server always knows it. No feature shows that."""
+
+    @protocol(setting, answer=lambda p, query, X: X, applies=lambda p: p.K == 200)
+    def in_two_shares(p, user, coins):
+        share = coins.choice(range(p.K))
+        return share, (user.W - share) % p.K
+
+    (result,) = check(in_two_shares, K=200, M=1, q=2, method="sampled", timeout=0.1).results
+    text = " ".join(looked_for(result).split())
+    assert result.privacy.status == "tested"
+    assert f"advantage of {result.privacy.detectable_advantage}, but only in a rule" in text
+    assert "relation between parts of the query, was not looked for" in text
+    assert ("a member of S" in text) == (setting == "pcsi-i")
 
 
 def test_an_undecided_large_size_brings_an_exact_refutation_at_a_small_one(unhurried):

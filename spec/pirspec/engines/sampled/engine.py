@@ -162,7 +162,7 @@ def _observe(job: Job, numbers: range) -> _Observed:
                 seen.failure = miss.witness(case, recipe, query)
             elif linear and (seen.broken or number % (10 + effort // 200) == 0):
                 seen.broken += filter(None, [_broken_lemma(job, recipe, query, coins)])
-        sighting = Sighting(query, runs.view(case, query) if job.terms < 200 else None)
+        sighting = Sighting(query, runs.view(case, query) if job.terms < 200 else None, p.K)
         for target, secret, decoy in _contests(job, user, coins):
             pair = sighting.features(secret), sighting.features(decoy)
             seen.pairs.setdefault(target, []).append(pair)

@@ -1,4 +1,8 @@
-"""What a server can notice about one index in one query."""
+"""Some things that a server can notice about one index in one query.
+
+The guesser sees a query through these alone, one at a time. A leak that none of them shows goes
+unnoticed, however large it is.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 from pirspec.algebra.field import Element
+from pirspec.algebra.integers import shown
 from pirspec.model.query import Query
 
 FEATURES = (
@@ -27,6 +32,11 @@ FEATURES = (
     "the index's number and coefficient",
     "the index's number and the whole query",
     "the entry of each row that is numbered like the index",
+    *(
+        f"the first number of the shortest row, {operation}, modulo K"
+        for term in ("the index", "the index's place", "the way from the index to its place")
+        for operation in (f"plus {term}", f"minus {term}")
+    ),
 )
 _ABSENT = "absent"
 
@@ -34,19 +44,35 @@ _ABSENT = "absent"
 class Sighting:
     """One query, prepared for looking up indices."""
 
-    def __init__(self, query: Any, view: Hashable) -> None:
+    def __init__(self, query: Any, view: Hashable, K: int) -> None:
         rows = list(_rows(query))
         self.indices = [[i for i, _ in row] for row in rows]
         self.rows = rows
         # Only a short query can be seen twice, so a long one needs no digest.
         short = sum(map(len, rows)) < 64
         self.digest = zlib.crc32(repr(view).encode()) if short else 0
+        # A counter or an offset that travels beside the indices usually has a row to itself.
+        aside = min(filter(None, self.indices), key=len, default=[0])
+        self._K, self._number = K, aside[0] % K
+        self._others = [i for indices in self.indices if indices is not aside for i in indices]
 
     def features(self, index: int) -> tuple[Hashable, ...]:
         """The value of each of FEATURES."""
+        return *self._in_its_rows(index), *self._offsets(index)
+
+    def _offsets(self, index: int) -> tuple[Hashable, ...]:
+        """The index's place is its first position in the other rows, read as one list."""
+        terms = [index]
+        if index in self._others:
+            place = self._others.index(index)
+            terms += [place, place - index]
+        offsets = [(self._number + sign * term) % self._K for term in terms for sign in (1, -1)]
+        return *offsets, *[_ABSENT] * (6 - len(offsets))
+
+    def _in_its_rows(self, index: int) -> tuple[Hashable, ...]:
         holders = [r for r, indices in enumerate(self.indices) if index in indices]
         count = sum(self.indices[r].count(index) for r in holders)
-        numbered = tuple(row[index] for row in self.indices[:2] if index < len(row))
+        numbered = tuple(_printable(row[index]) for row in self.indices[:2] if index < len(row))
         if not holders:
             return (
                 0,
@@ -99,6 +125,11 @@ def _rows(query: Any) -> Iterator[Sequence[tuple[int, Any]]]:
                 yield from _rows(part)
     elif type(query) in (int, Element):
         yield [(int(query), 1)]
+
+
+def _printable(number: int) -> int | str:
+    """A feature's value may end up in a witness, and ``str`` refuses a very long integer."""
+    return number if number.bit_length() < 200 else shown(number)
 
 
 def _sign(a: int | None, b: int | None) -> str:

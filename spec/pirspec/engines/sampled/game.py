@@ -55,5 +55,9 @@ def p_value(right: int, wrong: int) -> Fraction:
 
 
 def detectable_advantage(trials: int, level: Fraction) -> float:
-    """A rule that is right with chance 1/2 + this is caught 99 times in 100 (by Hoeffding)."""
+    """A rule that is right with chance 1/2 + this is caught 99 times in 100 (by Hoeffding).
+
+    That is about a rule which the guesser has learned, from one feature. It is no bound on what a
+    server could do with another rule, or with the whole query.
+    """
     return min(0.5, round((sqrt(-log(level)) + sqrt(log(100))) / sqrt(2 * trials), 4))
