@@ -4,15 +4,15 @@ import traceback
 from math import isclose
 
 import attrs
-from pirspec.engines.probe import probe
-from pirspec.harness.parties import Parties
 
 from pirspec import ProtocolError
 from pirspec.engines.job import Job
+from pirspec.engines.probe import probe
 from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.symbolic import coefficients, indices
 from pirspec.engines.verdict import Status
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
+from pirspec.harness.parties import Parties
 from tests.generated import witnesses
 from tests.generated.program import Program
 from tests.generated.reference import Enumeration, against_theory

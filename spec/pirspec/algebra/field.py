@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any, NoReturn
 
 from pirspec.algebra.construction import factor_order, generator_powers
+from pirspec.algebra.integers import plain, shown
 from pirspec.errors import FieldError
 
 
@@ -149,7 +150,7 @@ class Field:
     )
 
     def __init__(self, q: int) -> None:
-        self.q = q
+        self.q = q = plain(q)
         self.characteristic, self.degree = p, k = factor_order(q)
         powers = generator_powers(p, k)
         # Zero's logarithm is 2(q - 1), and _exp is zero from there on: products need no test.
@@ -175,7 +176,7 @@ class Field:
                 ) from None
         if not 0 <= number < self.q:
             raise FieldError(
-                f"{self} has no element number {number}: they run from 0 to {self.q - 1}. "
+                f"{self} has no element number {shown(number)}: they run from 0 to {self.q - 1}. "
                 "Use a smaller number or a larger field."
             )
         return self._elements[number]
@@ -192,8 +193,8 @@ class Field:
         if isinstance(value, int) and value in (0, 1):
             return self._elements[value]
         raise FieldError(
-            f"{value!r} is not an element of {self}: only the integers 0 and 1 stand in for "
-            f"elements. Write p.field({value if isinstance(value, int) else 'n'})."
+            f"{shown(value)} is not an element of {self}: only the integers 0 and 1 stand in for "
+            f"elements. Write p.field({shown(value) if isinstance(value, int) else 'n'})."
         )
 
     def trace_steps(self, s: int) -> range:
@@ -222,9 +223,15 @@ _living: weakref.WeakValueDictionary[int, Field] = weakref.WeakValueDictionary()
 _building = threading.Lock()
 
 
-@lru_cache(maxsize=64, typed=True)
 def GF(q: int) -> Field:
     """The field with q elements, for a prime power q up to 65,537."""
+    if type(q) is not int:
+        factor_order(q := plain(q))
+    return _field(q)
+
+
+@lru_cache(maxsize=64)
+def _field(q: int) -> Field:
     factor_order(q)
     # Elements are compared by identity, so two copies of a field must never be alive at once.
     with _building:

@@ -11,7 +11,7 @@ from pirspec.conformance import registry
 from pirspec.errors import InputError
 from pirspec.harness.budget import Budget
 from pirspec.harness.watchdog import watched
-from pirspec.model.blame import MISTAKES, defined_at
+from pirspec.model.blame import MISTAKES, defined_at, pass_on
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol, claimed_rate
 from pirspec.model.setting import Model, Setting
@@ -176,6 +176,7 @@ def _offers(
                         if rate := _claim(protocol, setting, p):
                             claimed.append(((setting, p.K, p.M, p.q), (protocol, rate)))
             except MISTAKES as error:
+                pass_on(error)
                 faults[protocol.name] = f"{protocol.name} is left out: {error}"
     offers = defaultdict(list)
     for size, offer in claimed:

@@ -22,6 +22,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from pirspec.algebra.integers import plain
 from pirspec.conformance import strategies
 from pirspec.conformance.explanation import name
 from pirspec.conformance.registry import Entry
@@ -294,8 +295,8 @@ def run_machine(
     machine: type[RetrievalMachine], examples: int, steps: int, seed: int
 ) -> Counter[str]:
     settings = hypothesis.settings(
-        max_examples=examples,
-        stateful_step_count=steps,
+        max_examples=plain(examples),
+        stateful_step_count=plain(steps),
         deadline=None,
         database=None,
         derandomize=False,
@@ -304,7 +305,7 @@ def run_machine(
         suppress_health_check=list(hypothesis.HealthCheck),
     )
     try:
-        run_state_machine_as_test(hypothesis.seed(seed)(machine), settings=settings)
+        run_state_machine_as_test(hypothesis.seed(plain(seed))(machine), settings=settings)
     except Flaky:
         # Nothing else in the machine can differ between two runs of the same steps.
         raise fault(defined_at(machine.subject.protocol.function), UNREPEATABLE) from None

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import attrs
 
+from pirspec.algebra.integers import shown
 from pirspec.engines.case import Case
 from pirspec.engines.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
 from pirspec.errors import ProtocolError
@@ -18,14 +19,14 @@ from pirspec.theory.capacity import achieves_capacity, capacity, scalar_linear_c
 class Rate:
     """One message over the expected download. A figure that is not known exactly is None."""
 
-    value: Fraction | None
+    value: Fraction | None = attrs.field(repr=shown)
     capacity: Fraction | None
     """The scalar-linear capacity for a scalar-linear protocol, and otherwise the general one."""
     optimal: bool | None
     scalar_linear: bool | None = None
     general_capacity: Fraction | None = None
     source: str | None = None
-    claimed: Fraction | None = None
+    claimed: Fraction | None = attrs.field(default=None, repr=shown)
 
     @property
     def below_claim(self) -> bool:

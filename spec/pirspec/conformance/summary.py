@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from pirspec.conformance.explanation import explain, headline, to_paste
 from pirspec.conformance.result import Result
+from pirspec.conformance.sampling_text import looked_for
 from pirspec.conformance.text import brief, counted, printable, shortened
 from pirspec.engines.verdict import Privacy, Recoverability, Status
 
@@ -144,10 +145,7 @@ def _capped(lines: list[str], verbose: bool) -> list[str]:
 def _undecided(result: Result) -> Iterator[str]:
     where = f"{result.protocol} at {result.size}"
     if result.privacy.status is Status.TESTED:
-        yield (
-            f"{where}: samples showed no leak, which proves nothing. The guesser would have "
-            f"detected an advantage of {result.privacy.detectable_advantage}."
-        )
+        yield f"{where}: {looked_for(result)}"
     elif result.advice and result.status is not Status.REFUTED:
         yield f"{where} is undecided. {result.advice}"
 

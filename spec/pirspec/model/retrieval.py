@@ -10,10 +10,11 @@ from itertools import islice, product
 from pirspec.algebra import vectors
 from pirspec.algebra.field import Element
 from pirspec.algebra.forms import NotLinear
+from pirspec.algebra.integers import plain
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import DecodingError, InputError, ReuseWarning
 from pirspec.model import decoding, wire
-from pirspec.model.blame import MISTAKES, defined_at, explain, is_ours
+from pirspec.model.blame import MISTAKES, defined_at, explain, is_ours, pass_on
 from pirspec.model.coins import Coins
 from pirspec.model.database import Database, SideInformation
 from pirspec.model.protocol import Protocol, answer_symbols, as_received, make_query, require_size
@@ -37,6 +38,7 @@ class Retrieval:
     ) -> None:
         self._protocol, self._side, p = protocol, side, side.p
         require_size(protocol, p)
+        W = plain(W)
         self._user = User.of(p, W, side.C)
         if not protocol.setting.model.allows(W, self._user.S):
             where = "outside" if W in side.C else "inside"
@@ -78,7 +80,10 @@ class Retrieval:
             return weights
         try:
             weights = decoding.decoder_weights(decode, p, user, query)
-        except (NotLinear, *MISTAKES):
+        except NotLinear:
+            return None
+        except MISTAKES as error:
+            pass_on(error)
             return None
         return (
             weights

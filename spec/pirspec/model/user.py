@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Element
+from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
 from pirspec.model.coins import Coins
 from pirspec.model.params import Params
@@ -32,6 +33,7 @@ class User:
     @classmethod
     def of(cls, p: Params, W: int, C: Mapping[int, Element | int]) -> User:
         """The user who wants W and knows the combination C, given as elements or their numbers."""
+        W, C = plain(W), {plain(i): c for i, c in C.items()}
         for index in (W, *C):
             if type(index) is not int or not 0 <= index < p.K:
                 raise InputError(f"there is no message {index!r}: they run from 0 to {p.K - 1}.")
