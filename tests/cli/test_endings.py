@@ -10,10 +10,10 @@ from pathlib import Path
 import click
 import pytest
 from click.testing import CliRunner
-from pirspec.engines.budget import OutOfTime
 
 from pirspec.cli import main
 from pirspec.conformance import Report
+from pirspec.harness.budget import OutOfTime
 from tests.samples import FAIR_COIN, PICK_ONE
 
 SIZE = "-K 3 -M 2 -q 2"

@@ -1,6 +1,7 @@
 """The state machine: on every registered protocol, and on one protocol against each invariant."""
 
 import random
+import threading
 from collections import Counter
 from fractions import Fraction
 from functools import cache
@@ -121,12 +122,16 @@ def test_the_same_seed_makes_the_same_run():
     assert first == again != other
 
 
-LIVE = []
-"""The machine under test, through which protocols below get at the server and the past."""
+def live():
+    """The machine under test, through which protocols below get at the server and the past.
+
+    It hangs on a library's object, since each step has its own copy of this module.
+    """
+    return threading.current_thread().machine
 
 
 def wipe_the_first_message(p, query, X):
-    server = LIVE[-1].server
+    server = live().server
     server[0] = [0] * server.length
     return X
 
@@ -149,14 +154,14 @@ def asks_openly_in_free_form(p, user, coins):
 @protocol("csi-i")
 def draws_more_later(p, user, coins):
     """It goes by the number of retrievals so far, which Hypothesis can replay."""
-    for _ in LIVE[-1].history:
+    for _ in live().history:
         coins.choice("ab")
     return singly(range(p.K))
 
 
 @protocol("csi-i")
 def rotates_by_the_history(p, user, coins):
-    return singly([(i + len(LIVE[-1].history)) % p.K for i in range(p.K)])
+    return singly([(i + len(live().history)) % p.K for i in range(p.K)])
 
 
 # Each is the invariant, a protocol that breaks it, the size, and what the failure must say.
@@ -190,7 +195,7 @@ def run_with_only(kept, faulty, size):
     class Narrowed(RetrievalMachine):
         def __init__(self):
             super().__init__()
-            LIVE[:] = [self]
+            threading.current_thread().machine = self
 
     switched_off = INVARIANTS - {kept}
     if kept in ("same_coins_give_the_same_query", "server_data_is_untouched"):
@@ -204,9 +209,10 @@ def run_with_only(kept, faulty, size):
         report_multiple_bugs=False,
     )
     try:
-        run_state_machine_as_test(hypothesis.seed(0)(machine), settings=settings)
+        with machine.subject.parties.explaining():
+            run_state_machine_as_test(hypothesis.seed(0)(machine), settings=settings)
     finally:
-        LIVE.clear()
+        del threading.current_thread().machine
 
 
 def test_every_invariant_has_a_protocol_against_it():

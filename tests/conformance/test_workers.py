@@ -10,6 +10,7 @@ import pytest
 
 from pirspec import InputError, ProtocolError
 from pirspec.conformance import check
+from pirspec.conformance.registry import resolve
 from tests.samples import FAIR_COIN, PICK_ONE
 
 WITH_HELPER = """
@@ -87,13 +88,14 @@ def test_a_mistake_in_a_worker_thread_is_explained(write, line, message):
         check("mine.py", K=[3, 4], q=2, executor=threads, timeout=0.5)
 
 
-def test_a_protocol_that_cannot_travel_says_so(write):
+def test_a_file_always_travels_and_an_object_that_cannot_says_so(write):
     write(
         "import threading; lock = threading.Lock()\n"
         + FAIR_COIN.replace("    index =", "    lock.locked()\n    index =")
     )
+    assert check("mine.py", K=3, jobs=2) == check("mine.py", K=3)
     with pytest.raises(InputError, match="one job"):
-        check("mine.py", jobs=2)
+        check(resolve("mine.py")[0].protocol, jobs=2)
 
 
 @pytest.fixture

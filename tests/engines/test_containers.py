@@ -46,8 +46,10 @@ def compare(snippet, situation, labellings=12):
     body = "\n".join([_PREAMBLE, *steps, f"seen.append(({last}))", "return Query([])"])
     size, ranks = situation
     with Program(module("csi-any", body), size).case() as case:
-        seen = case.protocol.function.__globals__["seen"] = []
+        case.protocol.function.__globals__["seen"] = []
         runs = TokenRuns(Job.of(case, Budget(1e7)))
+        function = runs.job.parties.user.__wrapped__
+        seen = function.__globals__["seen"]
         for rank in ranks:
             for number, (leaf, _, _) in enumerate(islice(runs.walk(rank), 12)):
                 result = seen.pop()
@@ -56,7 +58,7 @@ def compare(snippet, situation, labellings=12):
                         (user,), outcomes = runs.instance(leaf, random)
                         found = plain(result, runs.world)
                     try:
-                        case.protocol(case.p, user, Coins.recorded(case.p.field, outcomes))
+                        function(case.p, user, Coins.recorded(case.p.field, outcomes))
                     except Exception as error:
                         pytest.fail(f"only real values raise {error!r}:\n{body}")
                     assert found == plain(seen.pop(), runs.world), (body, user)

@@ -150,7 +150,8 @@ class Field:
     )
 
     def __init__(self, q: int) -> None:
-        self.q = q = plain(q)
+        q = plain(q)
+        self.q: int = q
         self.characteristic, self.degree = p, k = factor_order(q)
         powers = generator_powers(p, k)
         # Zero's logarithm is 2(q - 1), and _exp is zero from there on: products need no test.
@@ -159,7 +160,9 @@ class Field:
             logs[number] = log
         self._elements = [Element(self, number, log) for number, log in enumerate(logs)]
         self.zero, self.one = self._elements[:2]
-        self._exp = [self._elements[n] for n in powers] * 2 + [self.zero] * (2 * q - 1)
+        self._exp: list[Element] = [self._elements[n] for n in powers] * 2 + [self.zero] * (
+            2 * q - 1
+        )
         self._zech = [logs[n - n % p + (n + 1) % p] for n in powers]  # log(1 + g**i)
         self._log_minus_one = logs[p - 1]
 

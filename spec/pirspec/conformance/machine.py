@@ -305,7 +305,8 @@ def run_machine(
         suppress_health_check=list(hypothesis.HealthCheck),
     )
     try:
-        run_state_machine_as_test(hypothesis.seed(plain(seed))(machine), settings=settings)
+        with machine.subject.parties.explaining():
+            run_state_machine_as_test(hypothesis.seed(plain(seed))(machine), settings=settings)
     except Flaky:
         # Nothing else in the machine can differ between two runs of the same steps.
         raise fault(defined_at(machine.subject.protocol.function), UNREPEATABLE) from None

@@ -184,9 +184,10 @@ def _select(module: ModuleType, where: str, name: str) -> dict[str, Protocol]:
 
 
 def _target_of(protocol: Protocol) -> str | None:
-    module = sys.modules.get(getattr(protocol.function, "__module__", ""))
-    names = [key for key, value in getattr(module, "__dict__", {}).items() if value is protocol]
-    filename = getattr(module, "__file__", None)
-    if module is None or not names or not filename:
+    names = protocol.function.__globals__ if type(protocol.function) is FunctionType else {}
+    module = sys.modules.get(names.get("__name__", ""))
+    variables = [key for key, value in names.items() if value is protocol]
+    if not variables or not names.get("__file__"):
         return None
-    return f"{module.__name__ if module.__package__ else relative(filename)}:{names[0]}"
+    is_importable = names.get("__package__") and module is not None and vars(module) is names
+    return f"{names['__name__'] if is_importable else relative(names['__file__'])}:{variables[0]}"

@@ -93,6 +93,8 @@ def conclude(case: Case, method: str, target: str | None, findings: Findings) ->
     _require_possible(result)
     if {recoverability.status, privacy.status} <= {Status.PROVED, Status.REFUTED}:
         return result
+    if findings.is_doubted:
+        return attrs.evolve(result, advice="Mend the line that the notes name.")
     last = "--jobs" if method == "auto" else "--method auto"
     return attrs.evolve(result, advice=f"Try a smaller size, a longer --timeout or {last}.")
 

@@ -150,7 +150,7 @@ def _retrieve(
     side, outcomes = database.side_information(user.C), list[draws.Outcome]()
     job = Job.of(case, Budget.unlimited(PATIENCE), parties)
     case, protocol = job.case, job.case.protocol
-    with job.watched():
+    with job.watched(), parties.explaining():
         noted = Coins(p.field, recording(source_of(coins), outcomes, p.K))
         retrieval = Retrieval(protocol, side, user.W, noted)
         answer = database.answer(retrieval.query, protocol)

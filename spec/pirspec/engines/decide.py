@@ -14,11 +14,10 @@ from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.symbolic import coefficients, indices
 from pirspec.engines.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.witness import Leak
-from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.workers import Workers
-from pirspec.model.blame import UNREPEATABLE, place
+from pirspec.model.blame import place
 
 METHODS = ("auto", "exhaustive", "symbolic", "sampled")
 EXACT = "exact"
@@ -47,17 +46,8 @@ def decide(
     """Whatever can be settled in time. A protocol that breaks the interface raises."""
     job = Job.of(case, budget, parties)
     job.workers, findings = workers, job.findings
-    try:
+    with job.parties.explaining():
         _try_engines(job, method)
-    except ProtocolError as error:
-        changed = job.parties.changed
-        if changed is None or UNREPEATABLE in str(error) or len(list(job.parties)) == 1:
-            raise
-        raise ProtocolError(
-            f"{error}\nEach step runs in its own copy of the code, so no other sees what one "
-            f"leaves in {changed[0]} ({place(changed[1])}). A protocol must keep no state between "
-            "calls or between its steps."
-        ) from None
     _withdraw_doubted(job)
     findings.digest = job.parties.origin.digest
     findings.warnings += map(Caution, job.parties.origin.warnings)
@@ -149,3 +139,4 @@ def _withdraw_doubted(job: Job) -> None:
                 verdict = getattr(job.findings, name)
                 job.note(Engine(verdict.engine, verdict.method), HandDown(*party.observed.doubt))
                 setattr(job.findings, name, None)
+                job.findings.is_doubted = True

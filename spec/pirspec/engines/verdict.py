@@ -69,6 +69,8 @@ class Findings:
     assumptions: list[Caution] = attrs.Factory(list)
     warnings: list[Caution] = attrs.Factory(list)
     digest: str | None = None
+    is_doubted: bool = False
+    """Whether a proof was withdrawn, because the code is no function of its arguments."""
     too_large: bool = False
     """Whether the last engine handed down only because of the amount of work."""
 

@@ -106,6 +106,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         kind = type(obj)
         if kind is _Namespace:
             return self._namespace(obj.names)
+        if kind is CodeType:  # cloudpickle may drop its file's name
+            return marshal.loads, (marshal.dumps(obj),)
         if kind is CellType:
             return _cell, (), gc.get_referents(obj), None, None, _fill_cell
         if kind is LAZY_IMPORT:

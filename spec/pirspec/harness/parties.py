@@ -12,6 +12,7 @@ from typing import Any
 
 import attrs
 
+from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.copies import QUIET
 from pirspec.harness.origins import STEPS, FromSource, InMemory, Origin, whole_reach
@@ -20,7 +21,7 @@ from pirspec.harness.reach import reach
 from pirspec.harness.recompiling import compiled, nested
 from pirspec.harness.state import Snapshot
 from pirspec.harness.watcher import Watcher, may_make_sets
-from pirspec.model.blame import Site
+from pirspec.model.blame import UNREPEATABLE, Site, place
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
 
@@ -90,6 +91,22 @@ class Parties:
     @property
     def changed(self) -> tuple[str, Site] | None:
         return next((party.observed.changed for party in self if party.observed.changed), None)
+
+    @contextlib.contextmanager
+    def explaining(self) -> Iterator[None]:
+        """A step may fail only because it is kept apart from the others. Say so where it may."""
+        try:
+            yield
+        except ProtocolError as error:
+            changed = next((party.has_changed for party in self if party.has_changed), None)
+            if not changed or UNREPEATABLE in str(error) or not (self.server or self.decoder):
+                raise
+            name, site = changed
+            raise ProtocolError(
+                f"{error}\nEach step runs in its own copy of the code, so no other sees what one "
+                f"leaves in {name} ({place(site)}). A protocol must keep no state between calls "
+                "or between its steps."
+            ) from None
 
     @property
     def later_objection(self) -> HandDown | None:

@@ -57,6 +57,8 @@ class Party:
     def __init__(self, origin: Origin, step: str) -> None:
         self.origin, self.step = origin, step
         self.observed = Observed()
+        self.has_changed: tuple[str, Site] | None = None
+        """As ``observed.changed``, at any size so far."""
         self._load()
         self._watcher: Watcher | None = None
 
@@ -153,19 +155,24 @@ class Party:
         is_tested = (self._trusted or self.observed.changed) and self._has_time()
         if is_tested and self._changes < _CHANGES_FOLLOWED and (use := self._snapshot.change()):
             self._doubt(_SHARED.format(use.name), use.site)
+        is_formal = type(arguments[-1]) is Form
+        is_heard = self._trusted and self._calls <= _CALLS_HEARD
         try:
-            is_heard = self._trusted and self._calls <= _CALLS_HEARD
-            with randomness.listening(self.reach.files) if is_heard else contextlib.nullcontext():
+            with randomness.listening(self.reach.files if is_heard else ()) as heard:
                 result = call.settled(self.__wrapped__(*self._recording(call)))
         finally:
             changed = (self._changes < _CHANGES_FOLLOWED or is_tested) and self._look()
-            if changed and type(arguments[-1]) is Form:
+            if changed and is_formal:
                 self._replace()
                 raise NotLinear
+            if changed:
+                self._resume()
         call.result = call.as_seen(result)
         previous, self._last = self._last or call, call
         if self._watcher:
             self._watch(self._watcher, call)
+        if heard:
+            raise randomness.error(*heard[0])
         if changed and not self.observed.doubt:
             self._require_settling(previous, call)
         if is_tested or (changed and self._changes == 1):
@@ -195,7 +202,7 @@ class Party:
             return False
         self._changes += 1
         self.observed.changed = self.observed.changed or (use.name, use.site)
-        self._resume()
+        self.has_changed = self.observed.changed
         return True
 
     def _misused_caches(self) -> list[Use]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import sys
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from types import FrameType, ModuleType
 from typing import Any
 
@@ -15,6 +15,9 @@ from pirspec.errors import ProtocolError
 from pirspec.harness.reach import Reach, dotted
 from pirspec.model.blame import Site, fault, is_debugger
 
+Heard = list[tuple[str, Site]]
+
+_DEAF: contextlib.nullcontext[Heard] = contextlib.nullcontext([])
 _SOURCES = {
     "secrets": "secrets",
     "random.SystemRandom": "secrets, or random.SystemRandom,",
@@ -64,10 +67,14 @@ def error(name: str, site: Site) -> ProtocolError:
     )
 
 
+def listening(files: Collection[str]) -> contextlib.AbstractContextManager[Heard]:
+    """Notes randomness that a library draws on behalf of the code in these files, if any."""
+    return _listening(files) if files else _DEAF
+
+
 @contextlib.contextmanager
-def listening(files: Container[str]) -> Iterator[None]:
-    """Catch randomness that a library draws on behalf of the code in these files."""
-    heard: list[tuple[str, Site]] = []
+def _listening(files: Collection[str]) -> Iterator[Heard]:
+    heard: Heard = []
 
     def listen(frame: FrameType, event: str, callee: Any) -> None:
         name = (
@@ -88,12 +95,10 @@ def listening(files: Container[str]) -> Iterator[None]:
     if usable:
         sys.setprofile(listen)
     try:
-        yield
+        yield heard
     finally:
         if usable:
             sys.setprofile(previous)
-    if heard:
-        raise error(*heard[0])
 
 
 def _is_beside_the_point(frame: FrameType) -> bool:

@@ -80,7 +80,8 @@ class TokenRuns:
         user = User.trusted(self.p.K, world.label(world.W), dict(sorted(C.items())))
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
-            self.protocol.function(self.p, user, SteeredCoins(self.p.field, outcomes))
+            with self.job.parties.user.on_stand_ins() as function:
+                function(self.p, user, SteeredCoins(self.p.field, outcomes))
         return [user], outcomes
 
     def cross_check(self, leaf: Leaf, seed: int) -> list[tuple[User, Query]]:
