@@ -27,9 +27,9 @@ class Element:
     __slots__ = ("_log", "_number", "field")
 
     def __init__(self, field: Field, number: int, log: int) -> None:
-        self.field = field
-        self._number = number
-        self._log = log
+        self.field: Field = field
+        self._number: int = number
+        self._log: int = log
 
     def __add__(self, other: Element | int) -> Element:
         field = self.field
@@ -163,8 +163,8 @@ class Field:
         self._exp: list[Element] = [self._elements[n] for n in powers] * 2 + [self.zero] * (
             2 * q - 1
         )
-        self._zech = [logs[n - n % p + (n + 1) % p] for n in powers]  # log(1 + g**i)
-        self._log_minus_one = logs[p - 1]
+        self._zech: list[int] = [logs[n - n % p + (n + 1) % p] for n in powers]  # log(1 + g**i)
+        self._log_minus_one: int = logs[p - 1]
 
     def __call__(self, number: int | Element) -> Element:
         """Element number ``number``, from 0 to q - 1."""
