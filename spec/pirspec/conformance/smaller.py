@@ -34,7 +34,7 @@ def small_failure(parties: Parties, results: list[Result], timeout: float) -> Re
     )
     with contextlib.suppress(ProtocolError):
         for p in _sizes(parties, case, sorted({result.q for result in unproved})[:4]):
-            if effort.left() <= 0:
+            if effort.left() <= 0 or (p.K > SMALL_K[-1] and not refuted):
                 break
             if p.K >= large.K or (p.K, p.M, p.q) in done:
                 continue

@@ -30,6 +30,7 @@ _DISAGREEMENT = "an engine that does not rewrite the code disagrees with it at {
 _NO_SECOND_OPINION = "rewriting the code changed nothing: no size was small enough to confirm that"
 
 _CHEAP_RUNS = 2_000
+_SMALL_SIZES = 3
 _CHEAP_SECONDS = 0.004, 0.5
 """What a second opinion may cost by the engines' estimates: usually, and if there is no other."""
 
@@ -90,6 +91,8 @@ def rewriting(job: Job) -> None:
             for p in _small_sizes(job, claimed_only=claimed_only):
                 if _agrees_at(job, p, usual if agreed else generous):
                     agreed += 1
+                    if agreed == _SMALL_SIZES:
+                        break
                 elif agreed:
                     break
             if agreed:

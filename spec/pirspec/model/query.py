@@ -37,7 +37,8 @@ class Query:
         for row in rows:
             terms = tuple(row) if hasattr(row, "__iter__") else (row,)
             try:
-                table.append(tuple(map(tuple, terms)))
+                # The pairs of a zip are tuples already.
+                table.append(terms if type(row) is zip else tuple(map(tuple, terms)))
             except TypeError:
                 raise InputError(_SHAPE) from None
         caller = sys._getframe(1)

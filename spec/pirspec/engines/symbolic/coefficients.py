@@ -124,7 +124,7 @@ class SymbolicCoefficients(Surveyor):
 
     def _cross_check(self, leaf: _Leaf) -> tuple[User, Query]:
         with leaves.at_random(self.unknowns, self.seen) as random:
-            queries = [leaves.concrete(query, int, self.unknowns) for query in leaf.queries]
+            queries = [leaves.concrete(query, iter, self.unknowns) for query in leaf.queries]
             recipe = self._instance(leaf, random)
             leaves.cross_check(self.job, recipe, leaf.coins, queries)
         return recipe[0][0], queries[0]

@@ -114,19 +114,28 @@ def as_received(query: Query, unknowns: Unknowns) -> Query:
     return Query(rows, query.subfield)
 
 
-def concrete(query: Query, label: Callable[[Any], int], unknowns: Unknowns) -> Query:
-    """The query with a label for each index, and with every unknown pinned."""
-    monomials: dict[Powers, Element] = {}
-    one = unknowns.field.one
+def concrete(
+    query: Query, labels: Callable[[Iterable[Any]], Iterable[int]], unknowns: Unknowns
+) -> Query:
+    """The query with ``labels`` in place of each row's indices, and with every unknown pinned."""
+    monomials, one = _Monomials(unknowns), unknowns.field.one
+    rows = [
+        zip(
+            labels([i for i, _ in row]),
+            [c._scale * monomials[c._powers] if type(c) is Term else one * c for _, c in row],  # type: ignore[comparison-overlap]
+        )
+        for row in query.rows
+    ]
+    return Query(rows, query.subfield)
 
-    def element(c: Any) -> Any:
-        if type(c) is not Term:
-            return one * c
-        if c._powers not in monomials:
-            monomials[c._powers] = value(Term(one, c._powers, unknowns))
-        return c._scale * monomials[c._powers]
 
-    return Query([[(label(i), element(c)) for i, c in row] for row in query.rows], query.subfield)
+class _Monomials(dict[Powers, Element]):
+    def __init__(self, unknowns: Unknowns) -> None:
+        self._unknowns = unknowns
+
+    def __missing__(self, powers: Powers) -> Element:
+        self[powers] = value(Term(self._unknowns.field.one, powers, self._unknowns))
+        return self[powers]
 
 
 @contextlib.contextmanager

@@ -22,9 +22,9 @@ class Wanted:
 
     indices: list[int]
 
-    def positions(self, pool: Sequence[Any]) -> tuple[int, ...]:
-        where = {_head(entry): position for position, entry in enumerate(pool)}
-        return tuple(where[i] for i in self.indices)
+    def positions(self, pool: Sequence[int]) -> tuple[int, ...]:
+        where = dict(zip(pool, range(len(pool))))
+        return tuple(map(where.__getitem__, self.indices))
 
 
 def _head(entry: Any) -> Any:
@@ -42,7 +42,7 @@ class SteeredCoins(Coins):
     def _next(self, space: draws.Space) -> Any:
         outcome = self._outcomes[self._count]
         if type(outcome) is Wanted:
-            outcome = outcome.positions(self._pool)
+            outcome = outcome.positions(list(map(_head, self._pool)))
         self._outcomes[self._count], self._count = outcome, self._count + 1
         return outcome
 
@@ -71,11 +71,11 @@ class Listing:
     def outcome(self, tokens: Sequence[Token]) -> Callable[[], Any]:
         """For the log: the draw that gives these tokens, once the world has drawn a labelling."""
 
+        is_ordered = all(head._family.ordered for head in self.heads)
+
         def under_labels() -> Any:
-            wanted = Wanted([self.world.label(token) for token in tokens])
-            if all(head._family.ordered for head in self.heads):
-                return wanted.positions([self.world.label(head) for head in self.heads])
-            return wanted
+            wanted = Wanted(self.world.labels_of(tokens))
+            return wanted.positions(self.world.labels_of(self.heads)) if is_ordered else wanted
 
         return under_labels
 

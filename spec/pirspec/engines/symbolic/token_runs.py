@@ -94,7 +94,7 @@ class TokenRuns:
         for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
-                query = leaves.concrete(leaf.query, world.label, world.unknowns)
+                query = leaves.concrete(leaf.query, world.labels_of, world.unknowns)
                 leaves.cross_check(self.job, recipe, leaf.coins, [query])
             real.append((recipe[0][0], query))
         return real

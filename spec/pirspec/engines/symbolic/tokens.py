@@ -24,10 +24,11 @@ class Family:
     If not ``ordered``, they are in some order that is not known, as when a set is iterated.
     """
 
-    __slots__ = ("items", "ordered", "tokens")
+    __slots__ = ("items", "only", "ordered", "tokens")
 
     def __init__(self, items: Items, K: int, *, ordered: bool = True) -> None:
         self.items = items
+        self.only = next(iter(items)) if len(items) == 1 else None
         self.ordered = ordered or len(items) < 2
         self.tokens = tuple(Token(self, rank, K) for rank in range(len(items)))
 

@@ -7,6 +7,7 @@ real coins pick, we may call them the cell's first items, and the labelling stay
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NoReturn
@@ -76,8 +77,8 @@ class World:
 
         The two items in ``ends`` get the first and the last label, as far as that rank allows.
         """
-        self.labels = labels = list(range(self.p.K))
-        random.shuffle(labels)
+        keys = array("L", random.randbytes(array("L").itemsize * self.p.K))
+        self.labels = labels = sorted(range(self.p.K), key=keys.__getitem__)
         for item, label in zip(ends, (0, self.p.K - 1)):
             labels[labels.index(label)], labels[item] = labels[item], label
         self._sorted: dict[Family, list[int]] = {}
@@ -90,12 +91,21 @@ class World:
         if type(index) is not Token:
             return int(index)
         family = index._family
-        if len(family.items) == 1:
-            (item,) = family.items
-            return self.labels[item]
+        if family.only is not None:
+            return self.labels[family.only]
         if family not in self._sorted:
-            self._sorted[family] = sorted(self.labels[item] for item in family.items)
+            self._sorted[family] = sorted([self.labels[item] for item in family.items])
         return self._sorted[family][index._rank]
+
+    def labels_of(self, indices: Iterable[Any]) -> list[int]:
+        """As ``label`` for each, with the commonest case spelt out for speed."""
+        labels = self.labels
+        return [
+            labels[item]
+            if type(i) is Token and (item := i._family.only) is not None
+            else self.label(i)
+            for i in indices
+        ]
 
 
 class Indices(tuple[Token, ...]):
