@@ -7,7 +7,7 @@ import pytest
 
 from pirspec import GF, Database, decode_query
 from pirspec.conformance import Report, replay
-from pirspec.model.wire import decode_answer
+from pirspec.runtime.wire import decode_answer
 
 STORED = Path(__file__).parent / "stored"
 

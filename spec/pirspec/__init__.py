@@ -23,9 +23,9 @@ from pirspec.model.setting import Setting
 from pirspec.model.user import User
 
 if TYPE_CHECKING:
-    from pirspec.model.database import Database, SideInformation
-    from pirspec.model.retrieval import Retrieval, retrieve
-    from pirspec.model.wire import decode_query, encode_query
+    from pirspec.runtime.database import Database, SideInformation
+    from pirspec.runtime.retrieval import Retrieval, retrieve
+    from pirspec.runtime.wire import decode_query, encode_query
 
 # These need NumPy, which a check should not wait for.
 _LAZY = {
@@ -67,4 +67,4 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _LAZY:
             raise AttributeError(f"module 'pirspec' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"pirspec.model.{_LAZY[name]}"), name)
+        return getattr(importlib.import_module(f"pirspec.runtime.{_LAZY[name]}"), name)

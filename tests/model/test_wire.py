@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import GF, Database, FormatError, InputError, Params, Query, decode_query, encode_query
-from pirspec.model import freeform, wire
+from pirspec.model import freeform
+from pirspec.runtime import wire
 
 P = Params(5, 2, 9)
 elements = st.integers(0, 8).map(P.field)

@@ -36,16 +36,17 @@ from pirspec.engines.verdict import Status
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties
-from pirspec.model import draws, wire
+from pirspec.model import draws
 from pirspec.model.blame import UNREPEATABLE, defined_at, fault
 from pirspec.model.coins import Coins, Tape, source_of
-from pirspec.model.database import SideInformation
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
 from pirspec.model.query import download
-from pirspec.model.retrieval import Retrieval
 from pirspec.model.setting import Setting
 from pirspec.model.user import User, side_symbol
+from pirspec.runtime import wire
+from pirspec.runtime.database import SideInformation
+from pirspec.runtime.retrieval import Retrieval
 from pirspec.theory.capacity import capacity, respects_converse
 
 _SECRETS_PER_QUERY = 60

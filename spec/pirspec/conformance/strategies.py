@@ -15,11 +15,11 @@ from pirspec.conformance.sweep import Request, plan
 from pirspec.errors import InputError
 from pirspec.model import draws
 from pirspec.model.coins import Coins
-from pirspec.model.database import Database
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import Setting
 from pirspec.model.user import User, draw_user
+from pirspec.runtime.database import Database
 
 __all__ = ["coins", "databases", "elements", "fields", "params", "users"]
 

@@ -21,13 +21,14 @@ from pirspec.engines.tree import recording
 from pirspec.errors import InputError
 from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties
-from pirspec.model import draws, wire
+from pirspec.model import draws
 from pirspec.model.coins import Coins, source_of
-from pirspec.model.database import Database
 from pirspec.model.params import MAX_K, Params
 from pirspec.model.protocol import Protocol
-from pirspec.model.retrieval import Retrieval
 from pirspec.model.user import User, draw_user
+from pirspec.runtime import wire
+from pirspec.runtime.database import Database
+from pirspec.runtime.retrieval import Retrieval
 
 MAX_DATABASE_BYTES = 4 * 2**30
 MAX_SYMBOLS = 10**7

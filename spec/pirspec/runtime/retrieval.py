@@ -13,12 +13,13 @@ from pirspec.algebra.forms import NotLinear
 from pirspec.algebra.integers import plain
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import DecodingError, InputError, ReuseWarning
-from pirspec.model import decoding, wire
+from pirspec.model import decoding
 from pirspec.model.blame import MISTAKES, defined_at, explain, is_ours, pass_on
 from pirspec.model.coins import Coins
-from pirspec.model.database import Database, SideInformation
 from pirspec.model.protocol import Protocol, answer_symbols, as_received, make_query, require_size
 from pirspec.model.user import User, side_symbol
+from pirspec.runtime import wire
+from pirspec.runtime.database import Database, SideInformation
 
 _MAX_DATABASES = 100_000
 _UNDETERMINED = (

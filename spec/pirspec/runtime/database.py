@@ -9,11 +9,11 @@ from pirspec.algebra import vectors
 from pirspec.algebra.field import GF, Element
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import InputError
-from pirspec.model import wire
 from pirspec.model.params import Params, check_K
 from pirspec.model.protocol import Protocol, answer_symbols
 from pirspec.model.query import Query
 from pirspec.model.user import User
+from pirspec.runtime import wire
 
 
 class SideInformation:

@@ -1,0 +1,1 @@
+"""Real retrievals, and the bytes that they send."""
