@@ -14,8 +14,8 @@ from pirspec import FormatError, InputError, Query, protocol
 from pirspec.conformance import Report, check, storage
 from pirspec.conformance.files import write_file
 from pirspec.conformance.report import Remark
-from pirspec.engines.case import Secret
-from pirspec.engines.witness import BrokenLemma
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.witness import BrokenLemma
 
 
 @cache

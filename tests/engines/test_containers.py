@@ -11,13 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import Coins
-from pirspec.engines.job import Job
-from pirspec.engines.symbolic import leaves
-from pirspec.engines.symbolic.containers import TokenDict
-from pirspec.engines.symbolic.scalars import value
-from pirspec.engines.symbolic.token_runs import TokenRuns
-from pirspec.engines.symbolic.tokens import Token
-from pirspec.engines.symbolic.world import World
+from pirspec.engines.frame.job import Job
+from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.token_runs import TokenRuns
+from pirspec.engines.indices.tokens import Token
+from pirspec.engines.indices.world import World
+from pirspec.engines.standins import leaves
+from pirspec.engines.standins.scalars import value
 from pirspec.harness.budget import Budget, HandDown
 from tests.generated.grammar import Dice, expand
 from tests.generated.program import Program, module

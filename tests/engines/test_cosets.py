@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pirspec.engines.symbolic import cosets
+from pirspec.engines.standins import cosets
 from pirspec.harness.budget import HandDown
 
 D = 3

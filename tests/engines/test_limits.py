@@ -10,9 +10,9 @@ import pytest
 from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check
-from pirspec.engines import laws
-from pirspec.engines.case import Case
 from pirspec.engines.decide import decide
+from pirspec.engines.frame import laws
+from pirspec.engines.frame.case import Case
 from pirspec.harness.budget import Budget
 
 

@@ -14,12 +14,12 @@ from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check, checking
 from pirspec.conformance.sampling_text import looked_for
-from pirspec.engines.case import Case
 from pirspec.engines.decide import decide
-from pirspec.engines.job import Job
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.witness import BrokenLemma, Guesser
 from pirspec.engines.sampled import engine, game, lemmas
 from pirspec.engines.sampled.features import FEATURES
-from pirspec.engines.witness import BrokenLemma, Guesser
 from pirspec.harness.budget import Budget
 from pirspec.model.setting import Model
 from pirspec.model.user import users

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import GF, InputError
-from pirspec.engines.symbolic.scalars import Term, Unknowns, value
-from pirspec.engines.tree import Tree
+from pirspec.engines.frame.tree import Tree
+from pirspec.engines.standins.scalars import Term, Unknowns, value
 from pirspec.harness.budget import HandDown
 
 NAMES = "xyt"

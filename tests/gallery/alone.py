@@ -3,7 +3,7 @@
 from unittest import mock
 
 from pirspec.engines import decide as deciding
-from pirspec.engines.case import Case
+from pirspec.engines.frame.case import Case
 from pirspec.harness.budget import Budget
 
 ENGINES = {step[0].name: step for step in deciding._ENGINES}

@@ -10,7 +10,7 @@ import pytest
 from mpmath import betainc
 
 from pirspec import Coins, Query, User, theory
-from pirspec.engines.witness import BrokenLemma, FailedRecovery, Leak
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Leak
 from pirspec.model import freeform
 from pirspec.model.protocol import answer_symbols, make_query
 from pirspec.model.user import prior, side_symbol, users

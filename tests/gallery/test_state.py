@@ -6,8 +6,8 @@ import pytest
 
 from pirspec import ProtocolError
 from pirspec.conformance import check
-from pirspec.engines.case import Case
 from pirspec.engines.decide import decide
+from pirspec.engines.frame.case import Case
 from pirspec.harness.budget import Budget
 from tests.gallery.alone import ENGINES, alone
 from tests.gallery.state import MAKERS, SIZE, tires_after_the_check

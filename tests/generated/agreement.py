@@ -6,11 +6,12 @@ from math import isclose
 import attrs
 
 from pirspec import ProtocolError
-from pirspec.engines.job import Job
-from pirspec.engines.probe import probe
+from pirspec.engines.coefficients import engine as coefficients
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.probe import probe
+from pirspec.engines.frame.verdict import Status
+from pirspec.engines.indices import engine as indices
 from pirspec.engines.sampled import engine as sampled
-from pirspec.engines.symbolic import coefficients, indices
-from pirspec.engines.verdict import Status
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from tests.generated import witnesses

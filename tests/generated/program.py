@@ -8,7 +8,7 @@ from textwrap import dedent, indent
 import attrs
 
 from pirspec import Params, Setting
-from pirspec.engines.case import Case
+from pirspec.engines.frame.case import Case
 
 _HEADER = """\
 from fractions import Fraction

@@ -7,9 +7,9 @@ from math import isclose, prod
 from unittest import mock
 
 from pirspec import theory
-from pirspec.engines import exhaustive
-from pirspec.engines.case import Secret
-from pirspec.engines.verdict import Status
+from pirspec.engines.exhaustive import engine as exhaustive
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.verdict import Status
 from pirspec.model.query import download
 from pirspec.theory.distribution import databases
 from pirspec.theory.recoverability import is_recoverable_by_rank

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from pirspec import Coins, Params, ProtocolError, Setting
 from pirspec.algebra.forms import NotLinear
-from pirspec.engines.case import Case
+from pirspec.engines.frame.case import Case
 from pirspec.model import draws
 from pirspec.model.decoding import decoder_weights
 from pirspec.model.protocol import make_query

@@ -3,8 +3,11 @@
 import attrs
 import pytest
 
-from pirspec.engines import exhaustive, laws, recovery
-from pirspec.engines.symbolic import cosets, indices, leaves, reordering, shapes
+from pirspec.engines.exhaustive import engine as exhaustive
+from pirspec.engines.frame import laws, recovery
+from pirspec.engines.indices import engine as indices
+from pirspec.engines.indices import reordering, shapes
+from pirspec.engines.standins import cosets, leaves
 from tests.generated.agreement import compare
 from tests.generated.program import Program, module
 from tests.generated.strategies import distinct

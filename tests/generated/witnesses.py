@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from pirspec import Coins, Query, User
-from pirspec.engines.case import Secret
-from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
 from pirspec.model.protocol import make_query
 from pirspec.model.query import linear_answer
 from pirspec.model.user import side_symbol

@@ -5,7 +5,7 @@ from pirspec.conformance.checking import Interrupted, check
 from pirspec.conformance.replaying import Replayed, assert_fixed, replay
 from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result
-from pirspec.engines.verdict import Status
+from pirspec.engines.frame.verdict import Status
 
 __all__ = [
     "Interrupted",

@@ -16,9 +16,9 @@ from pirspec.conformance.report import Remark, Report
 from pirspec.conformance.result import Result, conclude
 from pirspec.conformance.smaller import small_failure
 from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
-from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
-from pirspec.engines.verdict import Findings, Note, Status
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.verdict import Findings, Note, Status
 from pirspec.errors import InputError, ProtocolError
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.parties import Parties

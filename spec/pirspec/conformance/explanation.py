@@ -9,8 +9,8 @@ from fractions import Fraction
 from pirspec.algebra.integers import shown
 from pirspec.conformance.result import Result
 from pirspec.conformance.text import brief, indented, shortened
-from pirspec.engines.case import Secret
-from pirspec.engines.witness import (
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.witness import (
     Belief,
     BrokenLemma,
     Draw,

@@ -28,11 +28,11 @@ from pirspec.conformance.explanation import name
 from pirspec.conformance.registry import Entry
 from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result, conclude
-from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.tree import recording
+from pirspec.engines.frame.verdict import Status
 from pirspec.engines.sampled import lemmas
-from pirspec.engines.tree import recording
-from pirspec.engines.verdict import Status
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties

@@ -11,7 +11,7 @@ from pirspec.conformance import summary
 from pirspec.conformance.explanation import explain, headline, name, to_paste
 from pirspec.conformance.result import Result
 from pirspec.conformance.text import brief, printable
-from pirspec.engines.witness import Leak
+from pirspec.engines.frame.witness import Leak
 
 if TYPE_CHECKING:
     from pirspec.conformance.report import Report

@@ -18,7 +18,7 @@ from pirspec.conformance.report import Report
 from pirspec.conformance.result import Result
 from pirspec.conformance.summary import smallest_failures
 from pirspec.conformance.text import printable
-from pirspec.engines.verdict import Status
+from pirspec.engines.frame.verdict import Status
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 

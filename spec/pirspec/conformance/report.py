@@ -9,7 +9,7 @@ import attrs
 from pirspec.conformance import storage
 from pirspec.conformance.files import write_file
 from pirspec.conformance.result import Result
-from pirspec.engines.verdict import Status
+from pirspec.engines.frame.verdict import Status
 
 
 @attrs.frozen

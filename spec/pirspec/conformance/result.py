@@ -7,8 +7,8 @@ from fractions import Fraction
 import attrs
 
 from pirspec.algebra.integers import shown
-from pirspec.engines.case import Case
-from pirspec.engines.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
 from pirspec.errors import ProtocolError
 from pirspec.model.protocol import claimed_rate
 from pirspec.model.setting import Setting

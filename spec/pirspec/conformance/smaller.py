@@ -9,9 +9,9 @@ import attrs
 
 from pirspec.conformance.result import Result, conclude
 from pirspec.conformance.sweep import QUICK, SMALL_K, Request, plan
-from pirspec.engines.case import Case
 from pirspec.engines.decide import EXACT, decide
-from pirspec.engines.verdict import Status
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.verdict import Status
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties

@@ -15,7 +15,7 @@ import attrs
 
 from pirspec.algebra.integers import from_digits, to_digits
 from pirspec.conformance.text import exact
-from pirspec.engines.witness import BrokenLemma, Guesser, Leak
+from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak
 from pirspec.errors import FormatError, InputError
 from pirspec.model.draws import Outcome
 from pirspec.model.setting import Setting

@@ -11,7 +11,7 @@ from pirspec.conformance.explanation import explain, headline, to_paste
 from pirspec.conformance.result import Result
 from pirspec.conformance.sampling_text import looked_for
 from pirspec.conformance.text import brief, counted, printable, shortened
-from pirspec.engines.verdict import Privacy, Recoverability, Status
+from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
 
 if TYPE_CHECKING:
     from pirspec.conformance.report import Report

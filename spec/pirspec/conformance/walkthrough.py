@@ -14,10 +14,10 @@ from pirspec.conformance.explanation import as_sum, draw_lines, query_lines
 from pirspec.conformance.report import Remark
 from pirspec.conformance.sweep import Request, plan
 from pirspec.conformance.text import counted, indented
-from pirspec.engines import runs
-from pirspec.engines.case import Case
-from pirspec.engines.job import Job
-from pirspec.engines.tree import recording
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.tree import recording
 from pirspec.errors import InputError
 from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties

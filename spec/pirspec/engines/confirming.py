@@ -11,14 +11,16 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines import exhaustive, runs
-from pirspec.engines.job import Job
-from pirspec.engines.recovery import Recovery
+from pirspec.engines.coefficients import engine as coefficients
+from pirspec.engines.exhaustive import engine as exhaustive
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.recovery import Recovery
+from pirspec.engines.frame.survey import decide_by_secret
+from pirspec.engines.frame.verdict import Caution, Findings
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak, Run, SeenQuery
+from pirspec.engines.indices import engine as indices
 from pirspec.engines.sampled import engine as sampled
-from pirspec.engines.survey import decide_by_secret
-from pirspec.engines.symbolic import coefficients, indices
-from pirspec.engines.verdict import Caution, Findings
-from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak, Run, SeenQuery
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.copies import QUIET

@@ -6,14 +6,16 @@ from collections.abc import Callable
 
 import attrs
 
-from pirspec.engines import confirming, exhaustive
-from pirspec.engines.case import Case
-from pirspec.engines.job import Job
-from pirspec.engines.probe import probe
+from pirspec.engines import confirming
+from pirspec.engines.coefficients import engine as coefficients
+from pirspec.engines.exhaustive import engine as exhaustive
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.probe import probe
+from pirspec.engines.frame.verdict import Caution, Engine, Findings, Status
+from pirspec.engines.frame.witness import Leak
+from pirspec.engines.indices import engine as indices
 from pirspec.engines.sampled import engine as sampled
-from pirspec.engines.symbolic import coefficients, indices
-from pirspec.engines.verdict import Caution, Engine, Findings, Status
-from pirspec.engines.witness import Leak
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.workers import Workers

@@ -8,14 +8,14 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines import runs
-from pirspec.engines.job import Job
-from pirspec.engines.recovery import Miss, Recovery
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.recovery import Miss, Recovery
+from pirspec.engines.frame.tree import recording
+from pirspec.engines.frame.verdict import Engine, Privacy, Recoverability, Status
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser
 from pirspec.engines.sampled import game, lemmas
 from pirspec.engines.sampled.features import FEATURES, Sighting
-from pirspec.engines.tree import recording
-from pirspec.engines.verdict import Engine, Privacy, Recoverability, Status
-from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser
 from pirspec.harness.budget import HandDown, OutOfTime
 from pirspec.model import draws
 from pirspec.model.coins import Coins, source_of

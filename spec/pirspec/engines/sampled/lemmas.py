@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice, product
 
 from pirspec.algebra.linear import Vector, accumulate, add_multiple, echelon, eliminate
-from pirspec.engines.case import Case, Secret
+from pirspec.engines.frame.case import Case, Secret
 from pirspec.model.decoding import solve
 from pirspec.model.params import Params
 from pirspec.model.query import Query

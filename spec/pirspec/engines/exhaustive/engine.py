@@ -11,14 +11,14 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from pirspec.engines import runs
-from pirspec.engines.case import Secret
-from pirspec.engines.job import Job
-from pirspec.engines.laws import Law, Tally, capacity_for
-from pirspec.engines.recovery import Recovery
-from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
-from pirspec.engines.tree import BadTree, Tree, draw_limit
-from pirspec.engines.verdict import Engine
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.laws import Law, Tally, capacity_for
+from pirspec.engines.frame.recovery import Recovery
+from pirspec.engines.frame.survey import Survey, Surveyor, decide_by_secret
+from pirspec.engines.frame.tree import BadTree, Tree, draw_limit
+from pirspec.engines.frame.verdict import Engine
 from pirspec.harness.budget import HandDown
 from pirspec.model import freeform
 from pirspec.model.blame import defined_at, fault

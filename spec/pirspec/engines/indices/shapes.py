@@ -12,8 +12,8 @@ from collections.abc import Iterable, Sequence
 from math import comb, factorial, prod
 from typing import Any, NamedTuple
 
-from pirspec.engines.symbolic.tokens import Family, Token
-from pirspec.engines.symbolic.world import World
+from pirspec.engines.indices.tokens import Family, Token
+from pirspec.engines.indices.world import World
 from pirspec.harness.budget import HandDown
 from pirspec.model.query import Query, index
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element
-from pirspec.engines.symbolic.scalars import Term, Unknowns, value
+from pirspec.engines.standins.scalars import Term, Unknowns, value
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 from pirspec.model.coins import Coins

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NoReturn
 
-from pirspec.engines.symbolic.scalars import Unknowns
-from pirspec.engines.symbolic.tokens import Family, Items, Token, among, is_no_index
+from pirspec.engines.indices.tokens import Family, Items, Token, among, is_no_index
+from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 

@@ -17,16 +17,16 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines import runs
-from pirspec.engines.case import Secret
-from pirspec.engines.job import Job
-from pirspec.engines.laws import Law, Tally, capacity_for
-from pirspec.engines.survey import Survey, Surveyor, decide_by_secret
-from pirspec.engines.symbolic import cosets, leaves
-from pirspec.engines.symbolic.coins import SymbolicCoins, outcomes_of
-from pirspec.engines.symbolic.scalars import Term, Unknowns, value
-from pirspec.engines.tree import Descent, Tree, draw_limit
-from pirspec.engines.verdict import Engine
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.laws import Law, Tally, capacity_for
+from pirspec.engines.frame.survey import Survey, Surveyor, decide_by_secret
+from pirspec.engines.frame.tree import Descent, Tree, draw_limit
+from pirspec.engines.frame.verdict import Engine
+from pirspec.engines.standins import cosets, leaves
+from pirspec.engines.standins.coins import SymbolicCoins, outcomes_of
+from pirspec.engines.standins.scalars import Term, Unknowns, value
 from pirspec.harness.budget import HandDown
 from pirspec.harness.party import Party
 from pirspec.model.decoding import gives_demand, solve

@@ -26,16 +26,17 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines import runs
-from pirspec.engines.case import Secret
-from pirspec.engines.job import Job
-from pirspec.engines.laws import TOO_MANY, Law, Tally, capacity_for
-from pirspec.engines.survey import MAX_BELIEFS, leak_witness
-from pirspec.engines.symbolic import cosets, leaves, shapes
-from pirspec.engines.symbolic.token_runs import Leaf, TokenRuns
-from pirspec.engines.tree import Descent, draw_limit
-from pirspec.engines.verdict import Engine
-from pirspec.engines.witness import Belief, FailedRecovery, Leak
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.laws import TOO_MANY, Law, Tally, capacity_for
+from pirspec.engines.frame.survey import MAX_BELIEFS, leak_witness
+from pirspec.engines.frame.tree import Descent, draw_limit
+from pirspec.engines.frame.verdict import Engine
+from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
+from pirspec.engines.indices import shapes
+from pirspec.engines.indices.token_runs import Leaf, TokenRuns
+from pirspec.engines.standins import cosets, leaves
 from pirspec.harness.budget import HandDown, TooLarge, roughly
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.setting import Model

@@ -8,8 +8,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from pirspec.algebra.field import Element
-from pirspec.engines.case import Case
-from pirspec.engines.witness import Draw, Run, SeenQuery
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.witness import Draw, Run, SeenQuery
 from pirspec.errors import ProtocolError
 from pirspec.model import draws, freeform
 from pirspec.model.blame import UNREPEATABLE, authors_site, defined_at, fault, place, source_line

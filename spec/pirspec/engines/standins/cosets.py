@@ -16,7 +16,7 @@ from functools import lru_cache
 from itertools import combinations, product
 from math import gcd, prod
 
-from pirspec.engines.symbolic.scalars import Powers
+from pirspec.engines.standins.scalars import Powers
 from pirspec.harness.budget import HandDown
 
 Sparse = dict[int, int]

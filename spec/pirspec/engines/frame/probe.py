@@ -5,10 +5,10 @@ from __future__ import annotations
 from random import Random
 from typing import Any
 
-from pirspec.engines import runs
-from pirspec.engines.job import Job
-from pirspec.engines.tree import Descent, draw_limit
-from pirspec.engines.verdict import Caution
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.tree import Descent, draw_limit
+from pirspec.engines.frame.verdict import Caution
 from pirspec.model.blame import place
 from pirspec.model.coins import Coins
 from pirspec.model.protocol import make_query

@@ -12,10 +12,10 @@ import attrs
 from pirspec.algebra.field import Element, Field
 from pirspec.algebra.forms import NotLinear
 from pirspec.algebra.linear import Vector, accumulate, echelon
-from pirspec.engines import runs
-from pirspec.engines.case import Case
-from pirspec.engines.job import Job
-from pirspec.engines.witness import FailedRecovery
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.witness import FailedRecovery
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import TooLarge, roughly
 from pirspec.model.blame import MISTAKES, defined_at, explain

@@ -9,17 +9,17 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.linear import echelon
-from pirspec.engines import runs
-from pirspec.engines.job import Job
-from pirspec.engines.symbolic import leaves
-from pirspec.engines.symbolic.coins import outcomes_of
-from pirspec.engines.symbolic.containers import TokenDict
-from pirspec.engines.symbolic.hooks import Hooks
-from pirspec.engines.symbolic.reordering import SteeredCoins, TokenCoins, Wanted
-from pirspec.engines.symbolic.scalars import Term
-from pirspec.engines.symbolic.tokens import Token
-from pirspec.engines.symbolic.world import Indices, Opaque, World
-from pirspec.engines.tree import Tree, draw_limit
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.tree import Tree, draw_limit
+from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.hooks import Hooks
+from pirspec.engines.indices.reordering import SteeredCoins, TokenCoins, Wanted
+from pirspec.engines.indices.tokens import Token
+from pirspec.engines.indices.world import Indices, Opaque, World
+from pirspec.engines.standins import leaves
+from pirspec.engines.standins.coins import outcomes_of
+from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
 from pirspec.model.decoding import gives_demand, solve, sum_form
 from pirspec.model.query import Query, trace_steps

@@ -14,12 +14,12 @@ from typing import Any, ClassVar
 
 import attrs
 
-from pirspec.engines import runs
-from pirspec.engines.case import Secret
-from pirspec.engines.job import Job
-from pirspec.engines.laws import Figures, Law, capacity_for
-from pirspec.engines.verdict import Engine
-from pirspec.engines.witness import Belief, FailedRecovery, Leak
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.laws import Figures, Law, capacity_for
+from pirspec.engines.frame.verdict import Engine
+from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.harness.budget import HandDown, TooLarge, roughly
 
 MAX_BELIEFS = 200

@@ -6,7 +6,7 @@ from fractions import Fraction
 import attrs
 
 from pirspec.algebra.integers import shown
-from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
 
 
 class Status(StrEnum):

@@ -11,11 +11,11 @@ from functools import partial
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from pirspec.engines.symbolic.containers import Keys, TokenDict, TokenSet, pairs_of
-from pirspec.engines.symbolic.reordering import Sorted, TokenCoins, sort
-from pirspec.engines.symbolic.rewriting import HOOKS, rewritten
-from pirspec.engines.symbolic.tokens import Token, among, denoted, whole_families
-from pirspec.engines.symbolic.world import Indices, World
+from pirspec.engines.indices.containers import Keys, TokenDict, TokenSet, pairs_of
+from pirspec.engines.indices.reordering import Sorted, TokenCoins, sort
+from pirspec.engines.indices.rewriting import HOOKS, rewritten
+from pirspec.engines.indices.tokens import Token, among, denoted, whole_families
+from pirspec.engines.indices.world import Indices, World
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol

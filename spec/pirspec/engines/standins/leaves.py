@@ -10,14 +10,14 @@ from typing import Any
 
 from pirspec.algebra.field import Element
 from pirspec.algebra.forms import NotLinear
-from pirspec.engines import runs
-from pirspec.engines.job import Job
-from pirspec.engines.recovery import Recovery
-from pirspec.engines.symbolic import cosets
-from pirspec.engines.symbolic.coins import SymbolicCoins, spaces_of
-from pirspec.engines.symbolic.scalars import Powers, Term, Unknowns, value
-from pirspec.engines.tree import Descent, Tree, draw_limit
-from pirspec.engines.witness import FailedRecovery
+from pirspec.engines.frame import runs
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.recovery import Recovery
+from pirspec.engines.frame.tree import Descent, Tree, draw_limit
+from pirspec.engines.frame.witness import FailedRecovery
+from pirspec.engines.standins import cosets
+from pirspec.engines.standins.coins import SymbolicCoins, spaces_of
+from pirspec.engines.standins.scalars import Powers, Term, Unknowns, value
 from pirspec.harness.budget import HandDown
 from pirspec.model.blame import MISTAKES, defined_at, pass_on, raised_at
 from pirspec.model.decoding import Weights, decoder_weights

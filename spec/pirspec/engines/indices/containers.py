@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from pirspec.algebra.field import Element
-from pirspec.engines.symbolic.scalars import Term
-from pirspec.engines.symbolic.tokens import Family, Items, Token, is_no_index, whole_families
-from pirspec.engines.symbolic.world import Opaque, World, holds
+from pirspec.engines.indices.tokens import Family, Items, Token, is_no_index, whole_families
+from pirspec.engines.indices.world import Opaque, World, holds
+from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
 
 _ABSENT = object()

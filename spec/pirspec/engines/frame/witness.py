@@ -6,7 +6,7 @@ from typing import Literal
 import attrs
 
 from pirspec.algebra.integers import shown
-from pirspec.engines.case import Secret
+from pirspec.engines.frame.case import Secret
 from pirspec.model.draws import Outcome
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines.case import Case
-from pirspec.engines.verdict import Engine, Findings, Note
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.verdict import Engine, Findings, Note
 from pirspec.harness.budget import Budget, HandDown, TooLarge
 from pirspec.harness.parties import Parties
 from pirspec.harness.party import Observed

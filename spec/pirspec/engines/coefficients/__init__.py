@@ -1,0 +1,1 @@
+"""The symbolic-coefficient engine."""

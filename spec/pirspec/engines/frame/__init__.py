@@ -1,0 +1,1 @@
+"""What all the engines share: the question, exact laws, runs, verdicts and witnesses."""

@@ -1,0 +1,1 @@
+"""Unknown field elements and their exact laws, for both symbolic engines."""
