@@ -27,8 +27,8 @@ from pirspec import (
 )
 from pirspec.algebra import integers
 from pirspec.conformance import Report, check, replay, strategies
-from pirspec.conformance.text import brief
 from pirspec.model import freeform
+from pirspec.reports.text import brief
 from pirspec.search import search
 
 HUGE = 10**5000

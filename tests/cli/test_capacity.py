@@ -12,9 +12,10 @@ from click.testing import CliRunner
 from pirimpl.download_all import model_any
 from pirimpl.mpc import mpc
 from pirspec import Query, Setting, protocol
+from pirspec.cli import capacity_tables as capacities
 from pirspec.cli import main
 from pirspec.cli.capacity_plot import figure
-from pirspec.conformance import capacities, registry
+from pirspec.discovery import registry
 
 PAPER = "Heidarzadeh, Kazemi and Sprintson"
 LU_JAFAR = "Lu and Jafar, arXiv:2202.07693"

@@ -6,7 +6,7 @@ import pytest
 
 from pirspec import InputError
 from pirspec.conformance import assert_fixed, check, replay
-from pirspec.conformance.registry import resolve
+from pirspec.discovery.registry import resolve
 from tests.samples import FAIR_COIN, PICK_ONE, USELESS
 
 CHECK = "check mine.py -K 4 -M 2 -q 3 --output report.json"

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from pirspec.conformance import walkthrough
-from pirspec.conformance.registry import registered
+from pirspec.cli import walkthrough
+from pirspec.discovery.registry import registered
 from tests.samples import PICK_ONE
 
 NAMES = [entry.protocol.name for entry in registered()[0]]

@@ -17,8 +17,8 @@ from pirimpl.mpc import mpc
 from pirspec import Params, ProtocolError, decode_query, protocol
 from pirspec.conformance import assert_conforms, run_state_machine
 from pirspec.conformance.machine import RetrievalMachine, machine_for, run_machine
-from pirspec.conformance.registry import registered
 from pirspec.conformance.sweep import Request, plan
+from pirspec.discovery.registry import registered
 from tests.gallery import decoders, order, sound, state
 from tests.gallery.parts import partition, singly
 

@@ -9,7 +9,7 @@ import pytest
 import pirimpl
 from pirspec import InputError, ProtocolError, Query, protocol
 from pirspec.conformance import check
-from pirspec.conformance.registry import registered, resolve
+from pirspec.discovery.registry import registered, resolve
 from tests.samples import FAIR_COIN, PICK_ONE
 
 IMPORTS = "from fractions import Fraction\nfrom pirspec import Query, protocol\n"

@@ -11,11 +11,12 @@ from hypothesis import strategies as st
 
 from pirimpl.mpc import mpc
 from pirspec import FormatError, InputError, Query, protocol
-from pirspec.conformance import Report, check, storage
-from pirspec.conformance.files import write_file
-from pirspec.conformance.report import Remark
+from pirspec.conformance import Report, check
 from pirspec.engines.frame.case import Secret
 from pirspec.engines.frame.witness import BrokenLemma
+from pirspec.reports import storage
+from pirspec.reports.files import write_file
+from pirspec.reports.report import Remark
 
 
 @cache

@@ -10,7 +10,7 @@ import pytest
 
 from pirspec import InputError, ProtocolError
 from pirspec.conformance import check
-from pirspec.conformance.registry import resolve
+from pirspec.discovery.registry import resolve
 from tests.samples import FAIR_COIN, PICK_ONE
 
 WITH_HELPER = """

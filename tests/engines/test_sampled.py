@@ -13,7 +13,6 @@ from pirimpl.grs import grs
 from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, protocol
 from pirspec.conformance import check, checking
-from pirspec.conformance.sampling_text import looked_for
 from pirspec.engines.decide import decide
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.job import Job
@@ -23,6 +22,7 @@ from pirspec.engines.sampled.features import FEATURES
 from pirspec.harness.budget import Budget
 from pirspec.model.setting import Model
 from pirspec.model.user import users
+from pirspec.reports.sampling_text import looked_for
 from pirspec.theory import lemma_1, lemma_2
 from pirspec.theory.recoverability import determines_demand
 from tests.gallery import decoders, nonlinear, order, randomness, sound

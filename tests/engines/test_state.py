@@ -53,7 +53,7 @@ KEEPERS = {
 
 @pytest.fixture
 def load(write):
-    from pirspec.conformance.registry import resolve
+    from pirspec.discovery.registry import resolve
 
     write("memo = {}", "kept_elsewhere.py")
     return lambda top, step: resolve(write(TEMPLATE.format(top=top, step=step)))[0].protocol

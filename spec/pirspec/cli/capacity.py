@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 
 from pirspec.cli import capacity_formats as formats
+from pirspec.cli import capacity_tables as capacities
 from pirspec.cli.arguments import require_writable, size_options
 from pirspec.cli.capacity_plot import picture
 from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout
-from pirspec.conformance import capacities
-from pirspec.conformance.text import printable
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
+from pirspec.reports.text import printable
 
 PLOT_K = 16
 Sizes = tuple[int, ...] | None

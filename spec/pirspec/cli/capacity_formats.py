@@ -9,9 +9,9 @@ from fractions import Fraction
 import attrs
 import click
 
+from pirspec.cli.capacity_tables import Formula, Row
 from pirspec.cli.terminal import say, table
-from pirspec.conformance.capacities import Formula, Row
-from pirspec.conformance.text import printable
+from pirspec.reports.text import printable
 from pirspec.theory.capacity import PAPER
 
 Record = dict[str, str | int | Fraction | None]

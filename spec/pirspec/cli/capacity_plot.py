@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
-from pirspec.conformance.capacities import Curve
+from pirspec.cli.capacity_tables import Curve
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
 

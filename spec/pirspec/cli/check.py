@@ -12,7 +12,7 @@ from pirspec.cli import terminal
 from pirspec.cli.arguments import require_writable, size_options
 from pirspec.cli.progress import progress_bar
 from pirspec.cli.saving import saved_first
-from pirspec.conformance import Interrupted, Report, summary
+from pirspec.conformance import Interrupted, Report
 from pirspec.conformance.checking import Checker
 from pirspec.conformance.cluster import connected
 from pirspec.conformance.options import MAX_JOBS, Options
@@ -20,6 +20,7 @@ from pirspec.conformance.sweep import Request, Sizes
 from pirspec.engines.decide import METHODS
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
+from pirspec.reports import summary
 
 _FILE = click.Path(path_type=Path)
 

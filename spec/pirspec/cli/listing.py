@@ -5,8 +5,8 @@ import json
 import click
 
 from pirspec.cli import terminal
-from pirspec.conformance.registry import registered
-from pirspec.conformance.text import printable
+from pirspec.discovery.registry import registered
+from pirspec.reports.text import printable
 
 
 @click.command("list")

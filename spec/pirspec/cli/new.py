@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from pirspec.cli.scaffold import create
 from pirspec.cli.terminal import say
-from pirspec.conformance.scaffold import create
 from pirspec.model.setting import Setting
 
 _FOLDER = click.Path(path_type=Path)

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pirspec.conformance.text import printable
+from pirspec.reports.text import printable
 
 _PATIENCE = 0.7
 _REFRESH = 0.1

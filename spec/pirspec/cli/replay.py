@@ -8,9 +8,10 @@ import click
 from pirspec.cli.arguments import require_writable
 from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout, say
-from pirspec.conformance import Report, replay, summary
+from pirspec.conformance import Report, replay
 from pirspec.conformance.replaying import pinned_test
 from pirspec.errors import InputError
+from pirspec.reports import summary
 
 
 @click.command("replay")

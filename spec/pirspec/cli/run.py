@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
+from pirspec.cli import walkthrough
 from pirspec.cli.arguments import require_writable
 from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import protected_stdout, say
-from pirspec.conformance import walkthrough
-from pirspec.conformance.registry import resolve
 from pirspec.conformance.sweep import Request
+from pirspec.discovery.registry import resolve
 from pirspec.errors import InputError
 
 _PATH = click.Path(path_type=Path)

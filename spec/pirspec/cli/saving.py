@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from pirspec.conformance.files import write_file
 from pirspec.errors import InputError
+from pirspec.reports.files import write_file
 
 AskedFor = TypeVar("AskedFor", bound=Path | None)
 

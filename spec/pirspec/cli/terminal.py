@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
-from pirspec.conformance.text import printable
+from pirspec.reports.text import printable
 
 
 def say(text: str = "") -> None:

@@ -3,9 +3,9 @@
 from pirspec.conformance.asserting import assert_conforms, run_state_machine
 from pirspec.conformance.checking import Interrupted, check
 from pirspec.conformance.replaying import Replayed, assert_fixed, replay
-from pirspec.conformance.report import Report
-from pirspec.conformance.result import Result
 from pirspec.engines.frame.verdict import Status
+from pirspec.reports.report import Report
+from pirspec.reports.result import Result
 
 __all__ = [
     "Interrupted",

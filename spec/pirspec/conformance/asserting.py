@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from pirspec.conformance.checking import check
-from pirspec.conformance.registry import Target, resolve
-from pirspec.conformance.report import Report
 from pirspec.conformance.sweep import Sizes
+from pirspec.discovery.registry import Target, resolve
 from pirspec.model.params import Params
 from pirspec.model.setting import Setting
+from pirspec.reports.report import Report
 
 
 def assert_conforms(

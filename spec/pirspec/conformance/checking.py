@@ -11,11 +11,9 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from pirspec.conformance.options import Options
-from pirspec.conformance.registry import Entry, Target, registered, resolve
-from pirspec.conformance.report import Remark, Report
-from pirspec.conformance.result import Result, conclude
 from pirspec.conformance.smaller import small_failure
 from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
+from pirspec.discovery.registry import Entry, Target, registered, resolve
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.verdict import Findings, Note, Status
@@ -26,6 +24,8 @@ from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import Model, Setting
+from pirspec.reports.report import Remark, Report
+from pirspec.reports.result import Result, conclude
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -14,11 +14,11 @@ from pathlib import Path
 
 import attrs
 
-from pirspec.conformance.registry import Entry, Target, is_file, resolve, split_target
-from pirspec.conformance.report import Report
-from pirspec.conformance.result import Result
+from pirspec.discovery.registry import Entry, Target, is_file, resolve, split_target
 from pirspec.errors import InputError
 from pirspec.model.protocol import Protocol
+from pirspec.reports.report import Report
+from pirspec.reports.result import Result
 
 
 def _where(target: str | None) -> str:

@@ -24,10 +24,7 @@ from hypothesis.stateful import (
 
 from pirspec.algebra.integers import plain
 from pirspec.conformance import strategies
-from pirspec.conformance.explanation import name
-from pirspec.conformance.registry import Entry
-from pirspec.conformance.report import Report
-from pirspec.conformance.result import Result, conclude
+from pirspec.discovery.registry import Entry
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.tree import recording
@@ -44,6 +41,9 @@ from pirspec.model.protocol import Protocol
 from pirspec.model.query import download
 from pirspec.model.setting import Setting
 from pirspec.model.user import User, side_symbol
+from pirspec.reports.explanation import name
+from pirspec.reports.report import Report
+from pirspec.reports.result import Result, conclude
 from pirspec.runtime import wire
 from pirspec.runtime.database import SideInformation
 from pirspec.runtime.retrieval import Retrieval

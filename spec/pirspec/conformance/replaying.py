@@ -11,16 +11,16 @@ from typing import Literal
 import attrs
 
 from pirspec.conformance.checking import check, require_model
-from pirspec.conformance.explanation import headline
 from pirspec.conformance.identity import Finder, is_namesake
-from pirspec.conformance.registry import Entry, Target, is_file, split_target
-from pirspec.conformance.report import Report
-from pirspec.conformance.result import Result
-from pirspec.conformance.summary import smallest_failures
-from pirspec.conformance.text import printable
+from pirspec.discovery.registry import Entry, Target, is_file, split_target
 from pirspec.engines.frame.verdict import Status
 from pirspec.errors import InputError
 from pirspec.model.params import Params
+from pirspec.reports.explanation import headline
+from pirspec.reports.report import Report
+from pirspec.reports.result import Result
+from pirspec.reports.summary import smallest_failures
+from pirspec.reports.text import printable
 
 
 @attrs.frozen

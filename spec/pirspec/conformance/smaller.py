@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import attrs
 
-from pirspec.conformance.result import Result, conclude
 from pirspec.conformance.sweep import QUICK, SMALL_K, Request, plan
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.frame.case import Case
@@ -17,6 +16,7 @@ from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.model.params import Params
+from pirspec.reports.result import Result, conclude
 
 MAX_SECONDS = 5.0
 

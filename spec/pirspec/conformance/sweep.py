@@ -10,11 +10,11 @@ import attrs
 
 from pirspec.algebra.construction import MAX_Q, factor_order, next_prime_power, prime_power
 from pirspec.algebra.integers import plain, shown
-from pirspec.conformance.report import Remark
 from pirspec.errors import InputError
 from pirspec.model.params import MAX_K, Params, check_K
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import Setting
+from pirspec.reports.report import Remark
 
 SMALL_K = range(2, 7)
 MAX_SIZES = 20_000

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from pirspec.conformance import summary
-from pirspec.conformance.explanation import explain, headline, name, to_paste
-from pirspec.conformance.result import Result
-from pirspec.conformance.text import brief, printable
+from pirspec.reports import summary
+from pirspec.reports.explanation import explain, headline, name, to_paste
+from pirspec.reports.result import Result
+from pirspec.reports.text import brief, printable
 from pirspec.engines.frame.witness import Leak
 
 if TYPE_CHECKING:
-    from pirspec.conformance.report import Report
+    from pirspec.reports.report import Report
 
 _BARS = 30
 _STYLE = """

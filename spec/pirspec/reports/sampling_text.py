@@ -1,6 +1,6 @@
 """What a privacy verdict of ``tested`` says, and what it does not."""
 
-from pirspec.conformance.result import Result
+from pirspec.reports.result import Result
 
 
 def looked_for(result: Result) -> str:

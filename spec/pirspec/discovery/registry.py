@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from pirspec.conformance.loading import guarded_import
+from pirspec.discovery.loading import guarded_import
 from pirspec.errors import InputError, PirspecError
 from pirspec.harness.origins import FromSource, InMemory, Module, Origin, whole_reach
 from pirspec.harness.parties import Parties

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import attrs
 
-from pirspec.conformance import registry
+from pirspec.discovery import registry
 from pirspec.errors import InputError
 from pirspec.harness.budget import Budget
 from pirspec.harness.watchdog import watched

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from pirspec.algebra.integers import shown
-from pirspec.conformance.result import Result
-from pirspec.conformance.text import brief, indented, shortened
+from pirspec.reports.result import Result
+from pirspec.reports.text import brief, indented, shortened
 from pirspec.engines.frame.case import Secret
 from pirspec.engines.frame.witness import (
     Belief,

@@ -8,9 +8,9 @@ import re
 import sys
 from pathlib import Path
 
-from pirspec.conformance.files import write_file
 from pirspec.errors import InputError
 from pirspec.model.setting import Setting
+from pirspec.reports.files import write_file
 
 _IN_USE = "pirspec pirimpl protocol Coins Params Query User conftest pytest hypothesis attrs numpy"
 _EVERYTHING = (

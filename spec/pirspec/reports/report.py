@@ -6,9 +6,9 @@ from pathlib import Path
 
 import attrs
 
-from pirspec.conformance import storage
-from pirspec.conformance.files import write_file
-from pirspec.conformance.result import Result
+from pirspec.reports import storage
+from pirspec.reports.files import write_file
+from pirspec.reports.result import Result
 from pirspec.engines.frame.verdict import Status
 
 
@@ -71,16 +71,16 @@ class Report:
 
     def to_html(self) -> str:
         """One self-contained page."""
-        from pirspec.conformance.page import page
+        from pirspec.reports.page import page
 
         return page(self)
 
     def _repr_html_(self) -> str:
-        from pirspec.conformance.page import fragment
+        from pirspec.reports.page import fragment
 
         return fragment(self)
 
     def __repr__(self) -> str:
-        from pirspec.conformance.summary import as_text
+        from pirspec.reports.summary import as_text
 
         return as_text(self)

@@ -10,10 +10,7 @@ import attrs
 import numpy as np
 
 from pirspec.algebra.vectors import Symbols
-from pirspec.conformance.explanation import as_sum, draw_lines, query_lines
-from pirspec.conformance.report import Remark
 from pirspec.conformance.sweep import Request, plan
-from pirspec.conformance.text import counted, indented
 from pirspec.engines.frame import runs
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.job import Job
@@ -26,6 +23,9 @@ from pirspec.model.coins import Coins, source_of
 from pirspec.model.params import MAX_K, Params
 from pirspec.model.protocol import Protocol
 from pirspec.model.user import User, draw_user
+from pirspec.reports.explanation import as_sum, draw_lines, query_lines
+from pirspec.reports.report import Remark
+from pirspec.reports.text import counted, indented
 from pirspec.runtime import wire
 from pirspec.runtime.database import Database
 from pirspec.runtime.retrieval import Retrieval

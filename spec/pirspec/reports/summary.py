@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from pirspec.conformance.explanation import explain, headline, to_paste
-from pirspec.conformance.result import Result
-from pirspec.conformance.sampling_text import looked_for
-from pirspec.conformance.text import brief, counted, printable, shortened
+from pirspec.reports.explanation import explain, headline, to_paste
+from pirspec.reports.result import Result
+from pirspec.reports.sampling_text import looked_for
+from pirspec.reports.text import brief, counted, printable, shortened
 from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
 
 if TYPE_CHECKING:
-    from pirspec.conformance.report import Report
+    from pirspec.reports.report import Report
 
 Table = tuple[Sequence[str], list[Sequence[str]]]
 _MAX_ROWS = 40

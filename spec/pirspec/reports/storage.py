@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import attrs
 
 from pirspec.algebra.integers import from_digits, to_digits
-from pirspec.conformance.text import exact
+from pirspec.reports.text import exact
 from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak
 from pirspec.errors import FormatError, InputError
 from pirspec.model.draws import Outcome

@@ -1,0 +1,1 @@
+"""Finding protocols and settings, by name or in a file."""
