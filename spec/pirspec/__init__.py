@@ -1,4 +1,4 @@
-"""Write and run protocols for single-server PIR with coded side information.
+"""Write and run protocols for private information retrieval with side information.
 
 To check one, see :mod:`pirspec.conformance`.
 """
@@ -6,6 +6,7 @@ To check one, see :mod:`pirspec.conformance`.
 import importlib
 from typing import TYPE_CHECKING
 
+from pirspec import settings as _bundled_settings  # noqa: F401
 from pirspec.algebra.field import GF, Element, Field
 from pirspec.errors import (
     DecodingError,
@@ -19,7 +20,8 @@ from pirspec.model.coins import Coins
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol, protocol
 from pirspec.model.query import Query
-from pirspec.model.setting import Setting
+from pirspec.model.setting import Setting, setting
+from pirspec.model.situation import Situation
 from pirspec.model.user import User
 
 if TYPE_CHECKING:
@@ -55,11 +57,13 @@ __all__ = [
     "ReuseWarning",
     "Setting",
     "SideInformation",
+    "Situation",
     "User",
     "decode_query",
     "encode_query",
     "protocol",
     "retrieve",
+    "setting",
 ]
 
 if not TYPE_CHECKING:

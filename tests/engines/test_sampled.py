@@ -20,7 +20,7 @@ from pirspec.engines.frame.witness import BrokenLemma, Guesser
 from pirspec.engines.sampled import engine, game, lemmas
 from pirspec.engines.sampled.features import FEATURES
 from pirspec.harness.budget import Budget
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.model.user import users
 from pirspec.reports.sampling_text import looked_for
 from pirspec.theory import lemma_1, lemma_2

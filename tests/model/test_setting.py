@@ -5,7 +5,7 @@ from math import comb
 import pytest
 
 from pirspec import Coins, InputError, Params, Setting, User, protocol
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.model.user import draw_user, prior
 
 

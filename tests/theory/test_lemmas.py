@@ -9,7 +9,7 @@ from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc
 from pirspec import InputError, Params, Query, Setting
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.theory.capacity import scalar_linear_capacity
 from pirspec.theory.distribution import query_marginal
 from pirspec.theory.lemmas import lemma_1, lemma_2

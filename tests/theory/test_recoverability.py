@@ -10,7 +10,7 @@ from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc
 from pirspec import Coins, InputError, Params, Query
 from pirspec.model.decoding import solve
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.model.user import draw_user
 from pirspec.theory.distribution import answers
 from pirspec.theory.entropy import log2

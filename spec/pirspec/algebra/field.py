@@ -24,12 +24,12 @@ class Element:
     (GF(4)(3), GF(4)(3))
     """
 
-    __slots__ = ("_log", "_number", "field")
+    __slots__ = ("field", "log", "number")
 
     def __init__(self, field: Field, number: int, log: int) -> None:
         self.field: Field = field
-        self._number: int = number
-        self._log: int = log
+        self.number: int = number
+        self.log: int = log
 
     def __add__(self, other: Element | int) -> Element:
         field = self.field
@@ -37,11 +37,11 @@ class Element:
             if not isinstance(other, _SCALARS):
                 return NotImplemented
             other = field.coerce(other)
-        if not self._number:
+        if not self.number:
             return other
-        if not other._number:
+        if not other.number:
             return self
-        return field._exp[self._log + field._zech[other._log - self._log]]
+        return field._exp[self.log + field._zech[other.log - self.log]]
 
     def __mul__(self, other: Element | int) -> Element:
         field = self.field
@@ -49,13 +49,13 @@ class Element:
             if not isinstance(other, _SCALARS):
                 return NotImplemented
             other = field.coerce(other)
-        return field._exp[self._log + other._log]
+        return field._exp[self.log + other.log]
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Element:
-        return self.field._exp[self._log + self.field._log_minus_one]
+        return self.field._exp[self.log + self.field._log_minus_one]
 
     def __sub__(self, other: Element | int) -> Element:
         field = self.field
@@ -63,7 +63,7 @@ class Element:
             if not isinstance(other, _SCALARS):
                 return NotImplemented
             other = field.coerce(other)
-        return self + field._exp[other._log + field._log_minus_one]
+        return self + field._exp[other.log + field._log_minus_one]
 
     def __rsub__(self, other: int) -> Element:
         return (-self).__add__(other)
@@ -80,8 +80,8 @@ class Element:
         if type(exponent) is not int:
             exponent = whole_exponent(exponent)
         field = self.field
-        if self._number:
-            return field._exp[self._log * exponent % (field.q - 1)]
+        if self.number:
+            return field._exp[self.log * exponent % (field.q - 1)]
         if exponent < 0:
             raise ZeroDivisionError(f"division by zero in {field}")
         return self if exponent else field.one
@@ -90,7 +90,7 @@ class Element:
         if type(other) is Element:
             return self is other
         if isinstance(other, int):
-            return self._number < 2 and self._number == other
+            return self.number < 2 and self.number == other
         return NotImplemented
 
     def __lt__(self, other: object) -> NoReturn:
@@ -99,22 +99,22 @@ class Element:
     __gt__ = __le__ = __ge__ = __lt__
 
     def __hash__(self) -> int:
-        return self._number
+        return self.number
 
     def __int__(self) -> int:
-        return self._number
+        return self.number
 
     def __bool__(self) -> bool:
-        return self._number != 0
+        return self.number != 0
 
     def __repr__(self) -> str:
-        return f"{self.field}({self._number})"
+        return f"{self.field}({self.number})"
 
     def __str__(self) -> str:
-        return str(self._number)
+        return str(self.number)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.field, (self._number,)
+        return self.field, (self.number,)
 
 
 # Any other operand gets its own turn, which is how the engines' stand-ins take part.

@@ -81,12 +81,12 @@ def _add_into(field: Field, total: Symbols, other: Symbols) -> None:
 @lru_cache(maxsize=8)
 def _tables(field: Field) -> tuple[Symbols, NDArray[np.intp]]:
     exp = np.array([int(x) for x in field._exp], symbol_type(field))
-    return exp, np.array([x._log for x in field], np.intp)
+    return exp, np.array([x.log for x in field], np.intp)
 
 
 def _multiples(coefficient: Element) -> Symbols:
     exp, logs = _tables(coefficient.field)
-    return exp[logs + coefficient._log]
+    return exp[logs + coefficient.log]
 
 
 @lru_cache(maxsize=32)

@@ -13,8 +13,9 @@ from pirspec.harness.budget import Budget
 from pirspec.harness.watchdog import watched
 from pirspec.model.blame import MISTAKES, defined_at, pass_on
 from pirspec.model.params import Params
+from pirspec.model.placement import Model
 from pirspec.model.protocol import Protocol, claimed_rate
-from pirspec.model.setting import Model, Setting
+from pirspec.model.setting import Setting
 from pirspec.theory.capacity import Capacity, capacity, respects_converse, scalar_linear_capacity
 
 PAPER_SETTINGS = (Setting.PCSI_I, Setting.PCSI_II, Setting.CSI_I, Setting.CSI_II)

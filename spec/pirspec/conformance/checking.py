@@ -22,8 +22,9 @@ from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
+from pirspec.model.placement import Model
 from pirspec.model.protocol import Protocol
-from pirspec.model.setting import Model, Setting
+from pirspec.model.setting import Setting
 from pirspec.reports.report import Remark, Report
 from pirspec.reports.result import Result, conclude
 

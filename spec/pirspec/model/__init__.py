@@ -1,1 +1,1 @@
-"""The problem as the paper sets it up (its Section II), and one retrieval."""
+"""The vocabulary: sizes, coins, situations, settings, queries and protocols."""

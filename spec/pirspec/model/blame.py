@@ -90,6 +90,11 @@ def code_of(function: Any) -> CodeType | None:
     return None
 
 
+def name_of(function: Any, otherwise: str) -> str:
+    has_name = inspect.getattr_static(function, "__name__", None) is not None
+    return str(function.__name__) if has_name else otherwise
+
+
 def _is_foreign(code: CodeType) -> bool:
     return is_ours(code.co_filename) or is_stdlib(code.co_filename)
 

@@ -1,88 +1,139 @@
-"""Step 3 for linear queries: the combination of the answer and Y that gives the demand.
+"""Step 3 for linear queries: the combinations of the answers and Y that give what is wanted.
 
-Columns are symbols (i, k), for X_i ** (p ** k). Scalar-linear queries use only k = 0. A trace is a
-sum of such powers, and the user may raise Y to them too, so one elimination serves both.
+Columns are symbols (i, k), for X_i ** (p ** k), where p is the characteristic. Scalar-linear
+queries use only k = 0. A trace is a sum of such powers, and the user may raise all that it has to
+them too, so one elimination serves both.
+
+The *sources* are the rows of all the queries, numbered from 0, and the known sums, numbered from
+-1 downwards.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import lru_cache
+from math import gcd
 from typing import Any
 
-from pirspec.algebra.field import Element, Field
+from pirspec.algebra.field import Field
 from pirspec.algebra.forms import Form, NotLinear, Symbol, terms_of
-from pirspec.algebra.linear import Vector, accumulate, eliminate, prune
-from pirspec.model.params import Params
-from pirspec.model.protocol import Decoder
-from pirspec.model.query import Query, trace_steps
+from pirspec.algebra.linear import Vector, accumulate, add_multiple, eliminate, prune
+from pirspec.model.instance import Instance
+from pirspec.model.query import Query, Terms, trace_steps
 from pirspec.model.user import User
 
-Y = -1
 Weights = Vector[Symbol]
-"""A linear decoder: the weight of each (row number or Y, k)."""
+"""A linear decoder for one wanted sum: the weight of each (source, k)."""
 
-Terms = Iterable[tuple[Any, Element]]
+_OWN, _WEIGHT = "own", "weight"
 
 
-def sum_form(field: Field, terms: Terms, steps: Iterable[int]) -> Vector[tuple[Any, int]]:
+def sum_form(field: Field, terms: Any, steps: Sequence[int]) -> Vector[tuple[Any, int]]:
     """The sum, over the steps k, of (sum of c * X_i) ** (p ** k)."""
     p, degree = field.characteristic, field.degree
     return accumulate({}, [((i, k % degree), c**p**k if k else c) for k in steps for i, c in terms])
 
 
-def solve(field: Field, W: Any, side: Terms, query: Query, *, track: bool = True) -> Weights | None:
-    """Weights that give X_W, or None if there are none. Untracked, the weights are left empty."""
-    steps = trace_steps(field, query)
-    # Y's own multiple of X_W stays in a column apart until all other messages are cleared. With
+def solve(
+    field: Field,
+    wanted: Sequence[Terms],
+    known: Sequence[Terms],
+    queries: Sequence[Query],
+    *,
+    track: bool = True,
+) -> list[Weights] | None:
+    """Weights that give each wanted sum, or None if there are none. Untracked, they are empty."""
+    degree, rows = field.degree, _rows(field, queries)
+    periods = [degree // len(trace_steps(field, query)) for query in queries]
+    powers = range(0, degree, gcd(degree, *periods))
+    # What Y holds of the wanted messages stays in columns apart until all others are cleared. With
     # symbolic scalars the two then meet in a single subtraction.
-    apart = [("own" if i == W else i, c) for i, c in side]
-    known: dict[Symbol, Vector[Any]] = {
-        (r, 0): sum_form(field, row, steps) for r, row in enumerate(query.rows)
+    demanded = {i for terms in wanted for i, _ in terms}
+    sources: dict[Symbol, Vector[Any]] = {
+        (r, k): sum_form(field, terms, [k + step for step in steps] if k else steps)
+        for r, (terms, steps) in enumerate(rows)
+        for k in powers[: len(powers) // len(steps)]
     }
-    known.update({(Y, k): sum_form(field, apart, [k]) for k in steps})
-    labels = {("weight", source) for source in known} if track else set()
+    for r, terms in enumerate(known):
+        apart = [((_OWN, i) if i in demanded else i, c) for i, c in terms]
+        sources.update({(~r, k): sum_form(field, apart, [k]) for k in powers})
+    labels = {(_WEIGHT, source) for source in sources} if track else set()
     if track:
-        for source, vector in known.items():
-            vector["weight", source] = field.one
-    demand = {(name, k) for name in (W, "own") for k in steps} | labels
-    cleared = eliminate(prune(list(known.values()), demand), demand)
-    merged = [
-        accumulate({}, [((W if i == "own" else i, k), c) for (i, k), c in vector.items()])
-        for vector in cleared
-    ]
-    for vector in eliminate(merged, labels | {(W, 0)}):
-        if lead := vector.pop((W, 0), None):
-            return {source: c / lead for (_, source), c in vector.items()}
-    return None
+        for source, vector in sources.items():
+            vector[_WEIGHT, source] = field.one
+    merge = {((_OWN, i), k): (i, k) for i in demanded for k in powers}
+    kept = {*merge, *merge.values(), *labels}
+    cleared = eliminate(prune(list(sources.values()), kept), kept)
+    merged = [accumulate({}, [(merge.get(j, j), c) for j, c in x.items()]) for x in cleared]
+    return _expressed([sum_form(field, terms, [0]) for terms in wanted], merged, labels)
 
 
-def decoder_weights(decode: Decoder, p: Params, user: User, query: Query) -> Weights:
+def _expressed(
+    targets: list[Vector[Any]], vectors: list[Vector[Any]], labels: set[Any]
+) -> list[Weights] | None:
+    """Each target as a combination of the vectors, read off their columns of ``labels``."""
+    pivots: list[tuple[Any, Vector[Any]]] = []
+
+    def reduced(vector: Vector[Any]) -> Any:
+        """Clears the pivots' columns, and returns one that is left, if any."""
+        for column, pivot in pivots:
+            if column in vector:
+                add_multiple(vector, -vector[column] / pivot[column], pivot)
+        return next((column for column in vector if column not in labels), None)
+
+    for vector in vectors:
+        if (column := reduced(vector)) is not None:
+            pivots.append((column, vector))
+    if any(reduced(target) is not None for target in targets):
+        return None
+    return [{source: -c for (_, source), c in target.items()} for target in targets]
+
+
+def _rows(field: Field, queries: Sequence[Query]) -> list[tuple[Terms, range]]:
+    return [(row, steps) for x in queries for steps in [trace_steps(field, x)] for row in x.rows]
+
+
+def decoder_weights(
+    instance: Instance, user: User, queries: Sequence[Query], decoder: Any = None
+) -> list[Weights]:
     """What a protocol's own decoder computes, from a run on formal symbols.
 
-    Raises NotLinear if it is no additive map of the answer and Y.
+    Raises NotLinear if it is no additive map of the answers and Y.
     """
-    answer, side = _formal_inputs(p.field, len(query.rows))
-    result: Any = decode(p, user, query, answer, side)
-    if type(result) is not Form:
+    heights = tuple([len(query.rows) for query in queries])
+    answers, Y = _formal_inputs(instance.p.field, heights, len(user.knows) * instance.L)
+    values = instance.decode(user, queries, answers, Y, decoder)
+    if any(type(value) is not Form for value in values):
         raise NotLinear
-    return terms_of(result)
+    return list(map(terms_of, values))
 
 
 @lru_cache(maxsize=64)
-def _formal_inputs(field: Field, rows: int) -> tuple[Any, Any]:
-    *answer, side = (Form(field, {(source, 0): field.one}) for source in (*range(rows), Y))
-    return tuple(answer), side
+def _formal_inputs(field: Field, heights: tuple[int, ...], known: int) -> tuple[Any, Any]:
+    numbers = iter(range(sum(heights)))
+    answers = tuple(
+        tuple(Form(field, {(next(numbers), 0): field.one}) for _ in range(n)) for n in heights
+    )
+    return answers, tuple(Form(field, {(~r, 0): field.one}) for r in range(known))
 
 
-def gives_demand(field: Field, W: Any, side: Terms, query: Query, weights: Weights) -> bool:
-    """Whether the weighted sum of the answer and Y is X_W on every database."""
-    total: Vector[Any] = {}
-    steps = trace_steps(field, query)
-    for source, k in sorted(weights, reverse=True):  # Y last, for the reason given in solve
-        weight = weights[source, k]
-        terms = side if source == Y else query.rows[source]
-        if k == 0 and (source == Y or len(steps) == 1):
-            accumulate(total, [(i, weight * c) for i, c in terms])
-        else:
-            form = sum_form(field, terms, [k] if source == Y else [k + step for step in steps])
-            accumulate(total, [((i, j) if j else i, weight * c) for (i, j), c in form.items()])
-    return len(total) == 1 and total.get(W) == field.one
+def gives_wanted(
+    field: Field,
+    wanted: Sequence[Terms],
+    known: Sequence[Terms],
+    queries: Sequence[Query],
+    decoder: Sequence[Weights],
+) -> bool:
+    """Whether each weighted sum of the answers and Y is its wanted sum, on every database."""
+    rows = _rows(field, queries)
+    for target, weights in zip(wanted, decoder, strict=True):
+        total: Vector[Any] = {}
+        for source, k in sorted(weights, reverse=True):  # Y last, for the reason given in solve
+            weight = weights[source, k]
+            terms, steps = rows[source] if source >= 0 else (known[~source], range(1))
+            if k == 0 and len(steps) == 1:
+                accumulate(total, [(i, weight * c) for i, c in terms])
+            else:
+                form = sum_form(field, terms, [k + step for step in steps]).items()
+                accumulate(total, [((_OWN, i, j) if j else i, weight * c) for (i, j), c in form])
+        if total != accumulate({}, target):
+            return False
+    return True

@@ -9,7 +9,7 @@ from typing import Any
 from pirspec.algebra.field import Element
 from pirspec.algebra.integers import from_json, to_json
 from pirspec.errors import FormatError, InputError
-from pirspec.model.params import Params
+from pirspec.model.params import MAX_PARTS, Params
 from pirspec.model.query import Query, validated
 
 _MAX_DEPTH = 32
@@ -52,7 +52,10 @@ def _plain(p: Params, value: Any, depth: int) -> Any:
         items = [_plain(p, item, depth + 1) for item in value]
         return items if kind is tuple else {"list": items}
     if kind is Query:
-        rows = [[[i, int(c)] for i, c in row] for row in validated(p, value).rows]
+        rows = [
+            [[_plain(p, i, 0), int(c)] for i, c in row]
+            for row in validated(p, value, _parts(value)).rows
+        ]
         return {"rows": rows, "subfield": value.subfield}
     raise InputError(
         f"a free-form query cannot hold a {kind.__name__}. Build it from tuples, lists, integers, "
@@ -71,5 +74,13 @@ def _restored(p: Params, value: Any) -> Any:
         case {"bytes": digits}:
             return bytes.fromhex(digits)
         case {"rows": rows, "subfield": subfield}:
-            return Query([[(i, p.field(c)) for i, c in row] for row in rows], subfield)
+            return Query(
+                [[(_restored(p, i), p.field(c)) for i, c in row] for row in rows], subfield
+            )
     return value
+
+
+def _parts(query: Query) -> int | None:
+    """Only the protocol's own answer function reads such a Query, so pairs may be any parts."""
+    indices = (term[0] for row in query.rows for term in row if term)
+    return MAX_PARTS if type(next(indices, None)) is tuple else None

@@ -1,26 +1,31 @@
 """A protocol: a function from the user's secret and coins to a query, and its optional parts."""
 
-import inspect
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 import attrs
 
-from pirspec.algebra.field import Element
+from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
-from pirspec.model import freeform
-from pirspec.model.blame import MISTAKES, defined_at, explain, fault, guarded, pass_on
+from pirspec.model.blame import defined_at, fault, guarded, name_of
 from pirspec.model.coins import Coins
-from pirspec.model.params import Params
-from pirspec.model.query import Query, linear_answer, validated
-from pirspec.model.setting import Setting
+from pirspec.model.params import MAX_PARTS, MAX_SYMBOLS, Params
+from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared, program_of
 from pirspec.model.user import User
 
 QueryFunction = Callable[[Params, User, Coins], Any]
-Decoder = Callable[[Params, User, Any, Sequence[Element], Element], Element]
-AnswerFunction = Callable[[Params, Any, Sequence[Element]], Sequence[Element]]
+Decoder = Callable[[Params, User, Any, Any, Any], Any]
+AnswerFunction = Callable[[Params, Any, Any], Any]
+
+
+def _letters(takes: object) -> str:
+    if not isinstance(takes, str) or not set(takes) <= set("NTD"):
+        raise InputError(f'takes= is some of the letters N, T and D, as in "NT", not {takes!r}.')
+    if "T" in takes and "N" not in takes:
+        raise InputError('only several servers can collude, so T needs N. Write takes="NT".')
+    return "".join(letter for letter in "NTD" if letter in takes)
 
 
 @attrs.frozen
@@ -28,31 +33,49 @@ class Protocol:
     """What :func:`protocol` makes of a function. Calling it calls that function."""
 
     name: str
-    setting: Setting = attrs.field(converter=Setting)
+    setting: Setting | SettingProgram = attrs.field(converter=as_declared)
     function: QueryFunction
     applies: Callable[[Params], object] | None = None
     refuses: Callable[[Params], str | None] | None = None
     decode: Decoder | None = None
     answer: AnswerFunction | None = None
     rate: Callable[[Params], Fraction | int] | None = None
+    takes: str = attrs.field(default="", converter=_letters)
+    parts: Callable[[Params], int] | None = None
     declared: float = attrs.field(factory=time.time, init=False, eq=False, repr=False)
     """When it was made. A file that is newer may no longer be its source."""
 
     def __call__(self, p: Params, user: User, coins: Coins) -> Any:
         return self.function(p, user, coins)
 
-    def refusal(self, p: Params) -> str | None:
-        """Why the protocol does not claim this size, or None if it does."""
-        if reason := self.setting.refusal(p.K, p.M):
+    def refusal(self, p: Params, setting: AnySetting | None = None) -> str | None:
+        """Why the protocol does not claim this size, in its own setting or another, or else None.
+
+        Any protocol for several servers may be judged against collusion, so T is never the reason.
+        """
+        if reason := program_of(self.setting if setting is None else setting).refusal(p):
             return reason
+        return self.own_refusal(p)
+
+    def own_refusal(self, p: Params) -> str | None:
+        """As :meth:`refusal`, whatever the setting."""
+        for letter, thing in (("N", "server"), ("D", "demand")):
+            if getattr(p, letter) > 1 and letter not in self.takes:
+                return f'it is for one {thing}. One for several says takes="{letter}"'
         if self.applies is not None and not guarded(self.applies, p):
             return "its applies= condition excludes this size"
-        reason = guarded(self.refuses, p) if self.refuses is not None else None
-        return str(reason) if reason else None
+        if self.refuses is not None and (reason := guarded(self.refuses, p)):
+            return str(reason)
+        if (L := part_count(self, p) or 1) > MAX_PARTS or p.K * L > MAX_SYMBOLS:
+            return (
+                f"it cuts each message into {shown(L)} parts. The limit is {MAX_PARTS:,}, "
+                f"and {MAX_SYMBOLS:,} in all K messages"
+            )
+        return None
 
 
 def protocol(
-    setting: Setting | str,
+    setting: AnySetting,
     *,
     name: str | None = None,
     applies: Callable[[Params], object] | None = None,
@@ -60,33 +83,52 @@ def protocol(
     decode: Decoder | None = None,
     answer: AnswerFunction | None = None,
     rate: Callable[[Params], Fraction | int] | None = None,
+    takes: str = "",
+    parts: Callable[[Params], int] | None = None,
 ) -> Callable[[QueryFunction], Protocol]:
     """Declare ``function(p, user, coins) -> Query`` a protocol for a setting.
 
     ``applies(p)`` says which sizes it claims, and ``refuses(p)`` may give the reason against one.
     ``rate(p)`` is the rate that it claims. ``decode(p, user, query, answer, Y)`` replaces solving
     the linear system, and ``answer(p, query, X)`` replaces the server's sums. Both work on one
-    symbol of each message.
+    symbol of each message, or of each part.
+
+    ``takes`` says which of N, T and D it claims. If it takes N, it returns a list of N queries.
+    With ``parts(p)`` = L, messages are cut into L parts, and each index is a pair (message, part).
     """
-    if callable(setting):
-        raise InputError('@protocol needs a setting, as in @protocol("csi-i").')
-    chosen = Setting(setting)
-    parts = {"applies": applies, "refuses": refuses, "decode": decode, "answer": answer}
-    for part, value in (*parts.items(), ("rate", rate)):
+    if callable(setting) and not isinstance(setting, SettingProgram):
+        raise InputError(
+            '@protocol needs a setting, as in @protocol("csi-i"). '
+            "A function that is a setting of your own needs @setting above it."
+        )
+    chosen, letters = as_declared(setting), _letters(takes)
+    given = {"applies": applies, "refuses": refuses, "decode": decode, "answer": answer}
+    for part, value in (*given.items(), ("rate", rate), ("parts", parts)):
         if value is not None and not callable(value):
             raise InputError(f"{part}= takes a function, such as lambda p: ..., not {value!r}.")
 
     def declare(function: QueryFunction) -> Protocol:
-        has_name = inspect.getattr_static(function, "__name__", None) is not None
-        title = str(name or (function.__name__ if has_name else "protocol"))
-        return Protocol(title, chosen, function, applies, refuses, decode, answer, rate)
+        title = str(name or name_of(function, "protocol"))
+        optional = applies, refuses, decode, answer, rate, letters, parts
+        return Protocol(title, chosen, function, *optional)
 
     return declare
 
 
-def require_size(protocol: Protocol, p: Params) -> None:
-    if reason := protocol.refusal(p):
+def require_size(protocol: Protocol, p: Params, setting: AnySetting | None = None) -> None:
+    if reason := protocol.refusal(p, setting):
         raise InputError(f"{protocol.name} refuses {p}: {reason}.")
+
+
+def part_count(protocol: Protocol, p: Params) -> int | None:
+    """L, or None for a protocol that leaves messages whole."""
+    if protocol.parts is None:
+        return None
+    L: int = plain(guarded(protocol.parts, p))
+    if type(L) is not int or L < 1:
+        message = f"parts= gives {shown(L)} at {p}. Return a whole number, of at least 1."
+        raise fault(defined_at(protocol.parts), message)
+    return L
 
 
 def claimed_rate(protocol: Protocol, p: Params) -> Fraction | None:
@@ -97,36 +139,3 @@ def claimed_rate(protocol: Protocol, p: Params) -> Fraction | None:
         message = f"the claimed rate is {rate!r}. Return a positive Fraction, never a float."
         raise fault(defined_at(protocol.rate), message)
     return Fraction(rate)
-
-
-def make_query(protocol: Protocol, p: Params, user: User, coins: Coins) -> Any:
-    """Step 1, by the user: the query, checked, exactly as the server will receive it."""
-    try:
-        query = protocol.function(p, user, coins)
-    except BaseException as error:
-        raise explain(error, defined_at(protocol.function)) from None
-    try:
-        return validated(p, query) if protocol.answer is None else as_received(protocol, p, query)
-    except InputError as error:
-        site = query._origin if type(query) is Query else defined_at(protocol.function)
-        raise fault(site, str(error)) from None
-
-
-def as_received(protocol: Protocol, p: Params, query: Any) -> Any:
-    """A free-form query is copied for each use, so that no step writes to another through it."""
-    return query if protocol.answer is None else freeform.from_text(p, freeform.to_text(p, query))
-
-
-def answer_symbols(
-    protocol: Protocol, p: Params, query: Any, X: Sequence[Element]
-) -> tuple[Element, ...]:
-    """Step 2, by the server, on one symbol of each message."""
-    if protocol.answer is None:
-        return linear_answer(p.field, query, X)
-    answer = guarded(protocol.answer, p, as_received(protocol, p, query), tuple(X))
-    try:
-        return tuple(map(p.field.coerce, answer))
-    except MISTAKES as error:
-        pass_on(error)
-        message = f"answer= must return a list of field elements: {error}"
-        raise fault(defined_at(protocol.answer), message) from None

@@ -1,4 +1,4 @@
-"""What the server sees. Nothing is normalised: order, zeros and repeats are all visible."""
+"""What a server sees. Nothing is normalised: order, zeros and repeats are all visible."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 
-Row = tuple[tuple[int, Element], ...]
+Index = int | tuple[int, int]
+"""A message, or a pair (message, part) where the protocol cuts messages into parts."""
+Terms = Sequence[tuple[Index, Element]]
+"""A sum of coefficients times messages."""
+
 _set = object.__setattr__
 
 
@@ -26,12 +30,14 @@ class Query:
     With ``subfield=s`` it returns each sum's trace to GF(s) instead.
     """
 
-    rows: tuple[Row, ...]
+    # Only the protocol knows which kind of Index it uses, so its code need not ask.
+    rows: tuple[tuple[tuple[Any, Element], ...], ...]
     subfield: int | None
-    _origin: tuple[str, int] = attrs.field(eq=False, repr=False)
+    origin: tuple[str, int] = attrs.field(eq=False, repr=False)
+    """The line that made it."""
 
     def __init__(
-        self, rows: Iterable[Iterable[tuple[int, Element | int]]], subfield: int | None = None
+        self, rows: Iterable[Iterable[tuple[Index, Element | int]]], subfield: int | None = None
     ) -> None:
         table = []
         for row in rows:
@@ -44,7 +50,7 @@ class Query:
         caller = sys._getframe(1)
         _set(self, "rows", tuple(table))
         _set(self, "subfield", None if subfield is None else plain(subfield))
-        _set(self, "_origin", (caller.f_code.co_filename, caller.f_lineno))
+        _set(self, "origin", (caller.f_code.co_filename, caller.f_lineno))
 
 
 _SHAPE = (
@@ -53,41 +59,62 @@ _SHAPE = (
 )
 
 
-def validated(p: Params, query: object) -> Query:
+def validated(p: Params, query: object, parts: int | None = None) -> Query:
     """The query with plain indices and elements of GF(q), or an error that says what is wrong."""
     if type(query) is not Query:
+        several = ' For a list of queries, one for each server, say takes="N".'
         raise InputError(
             f"the protocol returned a {type(query).__name__}, not a Query. Return Query(rows), "
-            "or give the protocol its own answer= function."
+            f"or give the protocol its own answer= function.{several * (type(query) is list)}"
         )
-    K, field = p.K, p.field
+    field = p.field
     if query.subfield is not None:
         field.trace_steps(query.subfield)
     try:
-        for row in query.rows:
-            for i, c in row:
-                if not (type(i) is int and 0 <= i < K and type(c) is Element and c.field is field):
-                    rows = [[(index(p, i), field.coerce(c)) for i, c in row] for row in query.rows]
-                    return Query(rows, query.subfield)
+        if parts is None and _is_plain(p, query):
+            return query
+        rows = [[(index(p, i, parts), field.coerce(c)) for i, c in row] for row in query.rows]
     except InputError:
         raise
     except ValueError:
         raise InputError(_SHAPE) from None
-    return query
+    return Query(rows, query.subfield)
 
 
-def index(p: Params, value: Any) -> int:
-    """A message index, checked."""
+def _is_plain(p: Params, query: Query) -> bool:
+    K, field = p.K, p.field
+    for row in query.rows:
+        for i, c in row:
+            if not (type(i) is int and 0 <= i < K and type(c) is Element and c.field is field):
+                return False
+    return True
+
+
+def index(p: Params, value: Any, parts: int | None = None) -> Index:
+    """An index of a query, checked."""
+    if parts is None:
+        return _below(p.K, value, "message")
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise InputError(
+            f"with parts=, each index is a pair (message, part), and {shown(value)} is not. "
+            "Write a term as ((i, k), c), also when there is one part."
+        )
+    return _below(p.K, value[0], "message"), _below(parts, value[1], "part")
+
+
+def _below(limit: int, value: Any, what: str) -> int:
     try:
-        i = operator.index(value)
+        i = int(operator.index(value))
     except TypeError:
+        pair = " A pair (message, part) needs parts= in @protocol." * isinstance(value, tuple)
         raise InputError(
-            f"{value!r} is not a message index. Each term is (index, coefficient), in that order."
+            f"{shown(value)} is not a {what} index. Each term is (index, coefficient), in that "
+            f"order.{pair}"
         ) from None
-    if not 0 <= i < p.K:
+    if not 0 <= i < limit:
         raise InputError(
-            f"message index {shown(i)} is out of range. Messages are numbered from 0 to {p.K - 1}, "
-            "where the paper numbers them from 1."
+            f"{what} index {shown(i)} is out of range. {what.title()}s are numbered from 0 to "
+            f"{limit - 1}, where the paper numbers them from 1."
         )
     return i
 
@@ -97,12 +124,6 @@ def trace_steps(field: Field, query: Query) -> range:
     return range(1) if query.subfield is None else field.trace_steps(query.subfield)
 
 
-def download(field: Field, query: Query) -> Fraction:
-    """The size of the answer, in messages."""
-    return Fraction(len(query.rows), len(trace_steps(field, query)))
-
-
-def linear_answer(field: Field, query: Query, X: Sequence[Element]) -> tuple[Element, ...]:
-    """The server's step, on one symbol of each message."""
-    sums = (sum((c * X[i] for i, c in row), field.zero) for row in query.rows)
-    return tuple(x if query.subfield is None else field.trace(x, query.subfield) for x in sums)
+def download(field: Field, query: Query, L: int = 1) -> Fraction:
+    """The size of the answer, in messages, where each has L parts."""
+    return Fraction(len(query.rows), len(trace_steps(field, query)) * L)

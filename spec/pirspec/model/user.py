@@ -1,82 +1,175 @@
-"""What the user knows and the server does not: (W, S, C), and its prior."""
+"""What the user wants and knows, and the servers do not."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
-from itertools import product
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any
-
-import attrs
+from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element
-from pirspec.algebra.integers import plain
+from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
-from pirspec.model.coins import Coins
 from pirspec.model.params import Params
-from pirspec.model.setting import Model
+
+Item = int | Mapping[int, Element]
+"""A whole message, by its index, or a combination, from index to coefficient."""
+
+_set = object.__setattr__
+_INSTEAD = {
+    "W": "user.W is there only if exactly one whole message is wanted, which is not so in this "
+    "setting. Use user.wants: a tuple of indices, and of dicts for combinations.",
+    "C": "user.C is there only if exactly one combination is known, which is not so in this "
+    "setting. Use user.knows: a tuple of indices, and of dicts for combinations.",
+}
 
 
-@attrs.frozen(auto_detect=True)
+class NotInThisSetting(InputError, AttributeError):
+    """A protocol read ``user.W`` or ``user.C`` where there is none."""
+
+
 class User:
-    """The demand index W, the support S with its coefficients C, and the other indices."""
+    """The items that the user ``wants``, and those that it ``knows``.
 
-    W: int
+    ``S`` holds the indices that occur in ``knows``, and ``rest`` those that occur in neither. Both
+    are increasing. In the paper's settings it wants one message W and knows one combination C.
+    """
+
+    __slots__ = ("C", "S", "W", "knows", "rest", "wants")
+
+    wants: tuple[Item, ...]
+    knows: tuple[Item, ...]
     S: tuple[int, ...]
-    C: Mapping[int, Element]
     rest: tuple[int, ...]
+    W: int
+    C: Mapping[int, Element]
+
+    def __init__(
+        self, W: int, S: tuple[int, ...], C: Mapping[int, Element], rest: tuple[int, ...]
+    ) -> None:
+        _set(self, "wants", (W,))
+        _set(self, "knows", (C,))
+        _set(self, "S", S)
+        _set(self, "rest", rest)
+        _set(self, "W", W)
+        _set(self, "C", C)
+
+    @classmethod
+    def of(
+        cls,
+        p: Params,
+        W: int | Sequence[int | Mapping[int, Element | int]],
+        C: Mapping[int, Element | int] | Sequence[int | Mapping[int, Element | int]] = (),
+    ) -> User:
+        """The user who wants W and knows the combination C, given as elements or their numbers.
+
+        Either may be a list of items instead: indices, and dicts for combinations.
+        """
+        wants = [checked_item(p, item) for item in (W if _is_list(W) else [W])]  # type: ignore[union-attr]
+        if isinstance(C, Mapping):
+            combination: Any = checked_item(p, C)
+            if len(combination) != p.M or not all(combination.values()):
+                raise InputError(f"side information needs exactly M = {p.M} nonzero coefficients.")
+            return cls.trusted(p.K, wants, [combination])
+        return cls.trusted(p.K, wants, [checked_item(p, item) for item in C])
+
+    @classmethod
+    def trusted(cls, K: int, wants: Sequence[Any], knows: Sequence[Any]) -> User:
+        """As :meth:`of`, unchecked. Each combination is a dict with its keys in increasing order.
+
+        ``i + 0`` is a new object, so that ``is`` on a large index acts alike for every caller.
+        """
+        wanted = tuple([i + 0 if type(i) is int else MappingProxyType(i) for i in wants])
+        known = tuple([i if type(i) is int else MappingProxyType(i) for i in knows])
+        S = indices_in(known)
+        taken = S | indices_in(wanted)
+        rest = tuple([i for i in range(K) if i not in taken])
+        return cls.assembled(wanted, known, tuple(sorted(S)), rest)
+
+    @classmethod
+    def assembled(cls, wants: Any, knows: Any, S: Any, rest: Any) -> User:
+        """From parts that agree with each other. They may be the engines' stand-ins."""
+        user = object.__new__(cls)
+        _set(user, "wants", wants)
+        _set(user, "knows", knows)
+        _set(user, "S", S)
+        _set(user, "rest", rest)
+        if len(whole := [item for item in wants if not is_combination(item)]) == 1:
+            _set(user, "W", whole[0])
+        if len(coded := [item for item in knows if is_combination(item)]) == 1:
+            _set(user, "C", coded[0])
+        return user
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name in _INSTEAD:
+            raise NotInThisSetting(_INSTEAD[name])
+        raise AttributeError(f"a User has no {name!r}. It has wants, knows, S, rest, W and C")
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a User cannot be changed")
+
+    def _key(self) -> Hashable:
+        return tuple(map(frozen, self.wants)), tuple(map(frozen, self.knows)), self.rest
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if type(other) is User else NotImplemented
 
     def __hash__(self) -> int:
-        return hash((self.W, *self.C.items()))
+        return hash(self._key())
 
-    @classmethod
-    def of(cls, p: Params, W: int, C: Mapping[int, Element | int]) -> User:
-        """The user who wants W and knows the combination C, given as elements or their numbers."""
-        W, C = plain(W), {plain(i): c for i, c in C.items()}
-        for index in (W, *C):
-            if type(index) is not int or not 0 <= index < p.K:
-                raise InputError(f"there is no message {index!r}: they run from 0 to {p.K - 1}.")
-        coefficients = {i: p.field(C[i]) for i in sorted(C)}
-        if len(C) != p.M or not all(coefficients.values()):
-            raise InputError(f"side information needs exactly M = {p.M} nonzero coefficients.")
-        return cls.trusted(p.K, W, coefficients)
+    def __reduce__(self) -> tuple[Any, ...]:
+        K = len({*self.S, *self.rest, *indices_in(self.wants)})
+        wants, knows = (
+            [x if type(x) is int else dict(x) for x in xs] for xs in (self.wants, self.knows)
+        )  # type: ignore[arg-type]
+        return User.trusted, (K, wants, knows)
 
-    @classmethod
-    def trusted(cls, K: int, W: int, C: dict[int, Any]) -> User:
-        """As :meth:`of`, unchecked, for a C whose keys are in increasing order.
-
-        ``W + 0`` is a new object, so that ``is`` on a large index acts alike for every caller.
-        """
-        rest = tuple([i for i in range(K) if i != W and i not in C])
-        return cls(W + 0, tuple(C), MappingProxyType(C), rest)
+    def __repr__(self) -> str:
+        wants, knows = (", ".join(map(written, items)) for items in (self.wants, self.knows))
+        return f"User(wants {wants}; knows {knows or 'nothing'})"
 
 
-def side_symbol(p: Params, user: User, X: Sequence[Element]) -> Element:
-    """Y, on one symbol of each message."""
-    return sum((c * X[i] for i, c in user.C.items()), p.field.zero)
+def is_combination(item: object) -> bool:
+    return type(item) is not int and issubclass(type(item), Mapping)
 
 
-def users(p: Params, W: int, S: tuple[int, ...]) -> Iterator[User]:
-    """The user (W, S, C) for every C."""
-    for C in product(list(p.field)[1:], repeat=p.M):
-        yield User.trusted(p.K, W, dict(zip(S, C)))
+def indices_in(items: Iterable[Any]) -> set[int]:
+    found: set[int] = set()
+    for item in items:
+        if type(item) is int:
+            found.add(item)
+        else:
+            found.update(item)
+    return found
 
 
-def prior(model: Model, p: Params) -> Iterator[tuple[User, Fraction]]:
-    """Every (W, S, C) with its probability: S and C uniform, and W uniform given S."""
-    weight = Fraction(1, p.K * model.count_supports(p.K, p.M, 0) * (p.q - 1) ** p.M)
-    for W in range(p.K):
-        for S in model.supports(p.K, p.M, W):
-            for user in users(p, W, S):
-                yield user, weight
+def frozen(item: Any) -> Hashable:
+    return tuple(item.items()) if is_combination(item) else item
 
 
-def draw_user(model: Model, p: Params, coins: Coins) -> User:
-    """One draw from :func:`prior`."""
-    S = tuple(coins.subset(range(p.K), p.M))
-    inside = set(S)
-    W = coins.choice(
-        [i for i in range(p.K) if model is Model.ANY or (i in inside) == (model is Model.II)]
-    )
-    return User.trusted(p.K, W, {i: coins.nonzero() for i in S})
+def written(item: Any) -> str:
+    """An item as the paper writes it.
+
+    >>> written(3), written({0: 1, 2: 4})
+    ('X3', 'X0 + 4·X2')
+    """
+    terms = item.items() if is_combination(item) else [(item, 1)]
+    return " + ".join(f"X{i}" if c == 1 else f"{c}·X{i}" for i, c in terms) or "0"
+
+
+def checked_item(p: Params, item: Any) -> int | dict[int, Element]:
+    """An index, or a combination with its indices in order. Coefficients may be element numbers."""
+    if not isinstance(item, Mapping):
+        return _index(p, item)
+    terms = {_index(p, i): p.field(c) for i, c in item.items()}
+    return {i: terms[i] for i in sorted(terms)}
+
+
+def _index(p: Params, value: Any) -> int:
+    index: int = plain(value)
+    if type(index) is not int or not 0 <= index < p.K:
+        raise InputError(f"there is no message {shown(index)}: they run from 0 to {p.K - 1}.")
+    return index
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0

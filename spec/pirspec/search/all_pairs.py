@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from pirspec.model.params import Params
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.search.budget import Budget
 from pirspec.search.serving import PairWords
 from pirspec.search.words import Matrix, Word, to_matrix

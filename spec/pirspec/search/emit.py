@@ -11,7 +11,8 @@ from math import comb
 
 from pirspec.errors import InputError
 from pirspec.model.params import Params
-from pirspec.model.setting import Model, Setting
+from pirspec.model.placement import Model
+from pirspec.model.setting import Setting
 from pirspec.search.budget import Budget
 from pirspec.search.mixture import Part
 from pirspec.search.serving import PairWords, column_word, shapes, side_information

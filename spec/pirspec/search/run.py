@@ -5,8 +5,9 @@ from functools import partial
 
 from pirspec.errors import InputError
 from pirspec.model.params import Params
+from pirspec.model.placement import Model
 from pirspec.model.seconds import seconds
-from pirspec.model.setting import Model, Setting
+from pirspec.model.setting import Setting
 from pirspec.search import all_columns, all_pairs
 from pirspec.search.bounds import Bounds
 from pirspec.search.budget import Budget, OutOfTime

@@ -6,8 +6,8 @@ sizes only.
 
 from pirspec.errors import InputError
 from pirspec.model.params import Params
+from pirspec.model.placement import Model
 from pirspec.model.query import Query, validated
-from pirspec.model.setting import Model
 from pirspec.model.user import users
 from pirspec.theory.recoverability import determines_demand, require_sums
 

@@ -6,7 +6,7 @@ import attrs
 from sympy import Eq, false
 
 from pirspec.errors import InputError
-from pirspec.model.setting import Model
+from pirspec.model.placement import Model
 from pirspec.theory.theorems import (
     Formula,
     theorem_1,

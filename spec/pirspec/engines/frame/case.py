@@ -11,8 +11,9 @@ import attrs
 
 from pirspec.model.coins import Coins
 from pirspec.model.params import Params
+from pirspec.model.placement import Model
 from pirspec.model.protocol import Protocol
-from pirspec.model.setting import Model, Setting
+from pirspec.model.setting import Setting
 from pirspec.model.user import User, draw_user
 
 

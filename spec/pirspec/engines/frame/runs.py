@@ -33,7 +33,7 @@ def view(case: Case, query: Any) -> Hashable:
     for row in query.rows:
         key.append(None)
         for i, c in row:
-            key.append(i * q + c._number)
+            key.append(i * q + c.number)
     return tuple(key)
 
 

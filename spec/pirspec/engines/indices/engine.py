@@ -38,8 +38,8 @@ from pirspec.engines.indices import shapes
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, leaves
 from pirspec.harness.budget import HandDown, TooLarge, roughly
+from pirspec.model.placement import Model
 from pirspec.model.query import Query, trace_steps
-from pirspec.model.setting import Model
 
 ENGINE = Engine("symbolic indices", "symbolic")
 

@@ -9,8 +9,8 @@ from pirspec.algebra.linear import Vector, accumulate, add_multiple, echelon, el
 from pirspec.engines.frame.case import Case, Secret
 from pirspec.model.decoding import solve
 from pirspec.model.params import Params
+from pirspec.model.placement import Model
 from pirspec.model.query import Query
-from pirspec.model.setting import Model
 from pirspec.model.user import users
 
 _MAX_TRIALS = 2_000

@@ -91,8 +91,8 @@ class Coefficients:
                 scale, powers = c._scale, c._powers
             else:
                 scale, powers = unknowns.split(c)
-            if scale._number:
-                self.logs.append(scale._log)
+            if scale.number:
+                self.logs.append(scale.log)
                 self.exponents.append(powers)
             else:
                 self.zeros.append(position)

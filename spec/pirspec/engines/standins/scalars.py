@@ -53,7 +53,7 @@ class Unknowns:
         return self.pins[unknown]
 
     def term(self, scale: Element, powers: Powers) -> Any:
-        return Term(scale, powers, self) if powers and scale._number else scale
+        return Term(scale, powers, self) if powers and scale.number else scale
 
     def split(self, scalar: Any) -> tuple[Element, Powers]:
         """A constant and the powers of the unknowns that are not pinned."""
@@ -108,7 +108,7 @@ class Term(SymbolicScalar):
     def __mul__(self, other: Any) -> Any:
         if type(other) is Element:
             scale = self._scale * other
-            return Term(scale, self._powers, self._unknowns) if scale._number else scale
+            return Term(scale, self._powers, self._unknowns) if scale.number else scale
         if type(other) is Term:
             powers = _product(self._powers, other._powers, 1, self._scale.field.q - 1)
             return self._unknowns.term(self._scale * other._scale, powers)
