@@ -21,6 +21,10 @@ from pirspec.engines.frame.verdict import Caution, Findings
 from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak, Run, SeenQuery
 from pirspec.engines.indices import engine as indices
 from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.frame.case import seen_by
+from pirspec.engines.frame.priors import Listed
+from pirspec.engines.jobs import job_for
+from pirspec.model.instance import Queries, Sent
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.copies import QUIET
@@ -46,16 +50,38 @@ def witness(job: Job, found: Leak | FailedRecovery | BrokenLemma | Guesser, engi
                 again.findings.privacy is not None and again.findings.privacy.witness is not None
             )
         return
-    later = found.later_queries if isinstance(found, Leak) else ()
-    queries = _replayed(job, found.run, [found.query, *later])
+    recipe = runs.recipe_of(job.case, found.run)
+    sent = runs.replay(job.case, recipe) or []
     if isinstance(found, FailedRecovery):
-        _failure(job, found, queries[0])
-    elif isinstance(found, Leak) and engine != exhaustive.ENGINE.name:
-        enumeration = exhaustive.Exhaustive(job, recover=False)
-        for belief in found.secrets:
-            if job.case.weight(belief.secret) * enumeration.cost()[0] <= _CHEAP_RUNS:
-                law = enumeration.survey(belief.secret).law
-                _require(enumeration.chance(law, queries) == belief.probability)
+        _require([runs.seen(x) for queries in sent for x in queries] == [found.query, *found.other_queries])
+        _failure(job, found, recipe, sent[0])
+    elif isinstance(found, BrokenLemma):
+        _require([runs.seen(queries[0]) for queries in sent] == [found.query])
+    else:
+        seen = seen_by(found.servers, sent)
+        _require(list(map(runs.seen, seen)) == [found.query, *found.later_queries])
+        if engine != exhaustive.ENGINE.name:
+            _probabilities(job, found, seen)
+
+
+def _probabilities(job: Job, found: Leak, seen: Sequence[Sent]) -> None:
+    """By enumeration, where that is cheap."""
+    enumeration, symmetry = exhaustive.Exhaustive(job, recover=False), job.case.symmetry
+    prior, coalition = enumeration.prior, job.case.coalitions.index(found.servers)
+    for belief in found.secrets:
+        is_listed = isinstance(prior, Listed)
+        if prior.size * job.leaves**job.case.rounds * (1 if is_listed else belief.prior) > _CHEAP_RUNS:
+            return
+        if not is_listed:
+            members = [belief.secret]
+        elif belief.secret.hidden is None:
+            assert symmetry is not None
+            users = ((x, next(prior.situations(x))[0][0]) for x in prior.secrets())
+            members = [x for x, user in users if symmetry.secret_of(user) == belief.secret]
+        else:
+            members = [x for x in prior.secrets() if belief.secret in prior.parts(x)]
+        chances = (prior.weight(x) * enumeration.chance(enumeration.survey(x).laws[coalition], seen) for x in members)
+        _require(sum(chances) == belief.probability * sum(map(prior.weight, members)))
 
 
 def _require(condition: bool) -> None:
@@ -63,22 +89,16 @@ def _require(condition: bool) -> None:
         raise HandDown(_UNCONFIRMED)
 
 
-def _replayed(job: Job, run: Run, shown: Sequence[SeenQuery]) -> list[Any]:
-    queries = runs.replay(job.case, runs.recipe_of(job.case, run)) or []
-    _require([runs.seen(job.case, query) for query in queries] == list(shown))
-    return queries
-
-
-def _failure(job: Job, found: FailedRecovery, query: Any) -> None:
-    field, (user,) = job.case.p.field, runs.recipe_of(job.case, found.run)[0]
+def _failure(job: Job, found: FailedRecovery, recipe: runs.Recipe, queries: Queries) -> None:
+    field, user = job.case.p.field, recipe.user
     databases = [tuple(map(field, X)) for X in (found.database, found.other_database) if X]
-    _require(Recovery(job).miss_among(user, query, databases) is not None)
+    _require(Recovery(job).miss_among(user, queries, databases) is not None)
     if changed := job.parties.changed:
         # If it works with all the steps in one copy, then state is the cause, and the better news.
         undivided = attrs.evolve(job.case, protocol=job.parties.origin.load(QUIET))
-        undivided.protocol.refusal(job.case.p)
-        for query in runs.replay(undivided, runs.recipe_of(job.case, found.run)) or []:
-            if not Recovery(attrs.evolve(job, case=undivided)).miss_among(user, query, databases):
+        undivided.protocol.own_refusal(job.case.p)
+        for queries in runs.replay(undivided, recipe) or []:
+            if not Recovery(attrs.evolve(job, case=undivided)).miss_among(user, queries, databases):
                 raise fault(changed[1], UNREPEATABLE)
 
 
@@ -104,34 +124,34 @@ def rewriting(job: Job) -> None:
 
 def _small_sizes(job: Job, *, claimed_only: bool) -> Iterator[Params]:
     """For each small K, the M that is most like this one, as cases go by where M lies."""
-    large, protocol = job.case.p, job.parties.public
-    for K in range(2, min(large.K, 13)):
-        near = (
-            large.M if large.M <= 2 else K - (large.K - large.M) if large.K - large.M <= 1 else None
-        )
-        target = near or min(max(3, K * large.M / large.K), K - 1)
-        for M in sorted(job.case.setting.model.M_range(K), key=lambda M: abs(M - target)):
-            p = Params(K, M, large.q)
+    large, protocol, setting = job.case.p, job.parties.public, job.parties.public_setting
+    for K in range(max(2, large.D), min(large.K, 13)):
+        if large.M <= 2 or large.K - large.M <= 1:
+            like: float = large.M if large.M <= 2 else K - (large.K - large.M)
+        else:
+            like = min(max(3, K * large.M / large.K), K - 1)
+        for M in sorted(range(K + 1), key=lambda M: abs(M - like)):
+            p = attrs.evolve(large, K=K, M=M)
             with contextlib.suppress(ProtocolError):
-                if not (claimed_only and protocol.refusal(p)):
+                if not (setting.refusal(p) or (claimed_only and protocol.own_refusal(p))):
                     yield p
                     break
 
 
 def _agrees_at(job: Job, p: Params, seconds: float) -> bool:
-    key = p, job.case.setting, seconds
-    if key not in job.parties.second_opinions:
+    key = "second opinion", p, seconds
+    if key not in job.parties.memo:
         budget = Budget(job.budget.left(), plan=_CHEAP_SECONDS[1])
         try:
-            small = Job.of(attrs.evolve(job.case, p=p), budget, job.parties)
+            small = job_for(attrs.evolve(job.case, p=p), budget, job.parties)
             small.leaves, small.terms = job.leaves, min(job.terms, 2 * p.K)
             indices.decide(small)
         except (HandDown, ProtocolError):
             agrees = False
         else:
             agrees = _agrees(small, small.findings, seconds)
-        job.parties.second_opinions[key] = agrees
-    return job.parties.second_opinions[key]
+        job.parties.memo[key] = agrees
+    return bool(job.parties.memo[key])
 
 
 def _agrees(job: Job, found: Findings, seconds: float) -> bool:
@@ -140,7 +160,7 @@ def _agrees(job: Job, found: Findings, seconds: float) -> bool:
         other = attrs.evolve(
             job, budget=Budget(job.budget.left(), plan=seconds), workers=None, findings=Findings()
         )
-        if not other.budget.affords(30 * job.case.situations):
+        if not other.budget.affords(30 * (job.case.symmetry.situations(1) if job.case.symmetry else 1)):
             return False
         try:
             decide_by_secret(other, surveyor, all_or_nothing=True)

@@ -16,6 +16,7 @@ from pirspec.engines.frame.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.frame.witness import Leak
 from pirspec.engines.indices import engine as indices
 from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.jobs import job_for
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.workers import Workers
@@ -46,13 +47,13 @@ def decide(
     parties: Parties | None = None,
 ) -> Findings:
     """Whatever can be settled in time. A protocol that breaks the interface raises."""
-    job = Job.of(case, budget, parties)
+    job = job_for(case, budget, parties)
     job.workers, findings = workers, job.findings
     with job.parties.explaining():
         _try_engines(job, method)
     _withdraw_doubted(job)
-    findings.digest = job.parties.origin.digest
-    findings.warnings += map(Caution, job.parties.origin.warnings)
+    findings.digest = job.parties.digest
+    findings.warnings += map(Caution, job.parties.warnings)
     if _proved(findings):
         trusted = job.parties.assumptions().items()
         findings.assumptions += (Caution(text, site and place(site)) for text, site in trusted)
@@ -132,12 +133,12 @@ def _confirm(job: Job, engine: Engine, before: Findings) -> None:
 
 
 def _withdraw_doubted(job: Job) -> None:
-    """Privacy rests on the user's step, and recoverability on all three."""
+    """Privacy rests on the setting and the user's step, and recoverability on everything."""
     for party in job.parties:
         if party.observed.doubt is None:
             continue
         for name in _proved(job.findings):
-            if name == "recoverability" or party is job.parties.user:
+            if name == "recoverability" or party not in (job.parties.server, job.parties.decoder):
                 verdict = getattr(job.findings, name)
                 job.note(Engine(verdict.engine, verdict.method), HandDown(*party.observed.doubt))
                 setattr(job.findings, name, None)

@@ -1,9 +1,9 @@
-"""The symbolic-coefficient engine: every (W, S), with C and the drawn elements left unknown.
+"""The symbolic-coefficient engine: every situation, with the drawn elements left unknown.
 
-Why it is sound. The code is closed (``closedness``), so it acts on a Term as on the real value
-(``scalars``). One leaf of the symbolic tree therefore stands for the real runs with every value of
-its unpinned unknowns, and ``cosets`` gives their exact law. Laws are compared exactly. Recovery is
-an identity in the unknowns, which holds for all their values.
+Why it is sound. The code is closed (``harness.closedness``), so it acts on a Term as on the real
+value (``standins.scalars``). One leaf of the symbolic tree therefore stands for the real runs with
+every value of its unpinned unknowns, and ``standins.cosets`` gives their exact law. Laws are
+compared exactly. Recovery is an identity in the unknowns, which holds for all their values.
 """
 
 from __future__ import annotations
@@ -17,20 +17,24 @@ from typing import Any
 
 import attrs
 
+from pirspec.engines.coefficients.reader import SymbolicReader
 from pirspec.engines.frame import runs
-from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.case import seen_by
 from pirspec.engines.frame.job import Job
-from pirspec.engines.frame.laws import Law, Tally, capacity_for
+from pirspec.engines.frame.laws import Law, Tally, table_limit
+from pirspec.engines.frame.priors import prior_of
+from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.survey import Survey, Surveyor, decide_by_secret
 from pirspec.engines.frame.tree import Descent, Tree, draw_limit
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.standins import cosets, leaves
 from pirspec.engines.standins.coins import SymbolicCoins, outcomes_of
-from pirspec.engines.standins.scalars import Term, Unknowns, value
+from pirspec.engines.standins.scalars import Term, Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.harness.party import Party
-from pirspec.model.decoding import gives_demand, solve
-from pirspec.model.query import Query, index, trace_steps
+from pirspec.model.decoding import gives_wanted, solve
+from pirspec.model.instance import Queries
+from pirspec.model.query import Query, Terms, index, trace_steps
 from pirspec.model.user import User
 
 ENGINE = Engine("symbolic coefficients", "symbolic")
@@ -44,7 +48,8 @@ def decide(job: Job) -> None:
 class _Leaf:
     users: list[User]
     coins: SymbolicCoins
-    queries: list[Query]
+    sent: list[Sequence[Query]]
+    """Round by round, and server by server."""
     coefficients: leaves.Coefficients
 
 
@@ -53,91 +58,109 @@ class SymbolicCoefficients(Surveyor):
 
     def __init__(self, job: Job, recover: bool) -> None:
         super().__init__(job, recover)
-        self.unknowns = Unknowns(self.case.p.field)
+        self.unknowns, self.instance = Unknowns(self.case.p.field), self.case.instance
+        self.reader = SymbolicReader(job, self.unknowns)
+        with leaves.on_stand_ins(job):
+            self.prior = prior_of(self.reader)
         self.n = self.case.p.q - 1
         self.seen = 0
-
-    def _users(self, secret: Secret, S: tuple[int, ...]) -> list[User]:
-        self.unknowns.restart(self.unknowns.draw)
-        return runs.users_of(self.case, secret.demands, {i: self.unknowns.fresh() for i in S})
+        self._draw_limit = draw_limit(self.case.p.K * self.instance.L) * self.case.rounds
 
     def _run(self, users: list[User], draw: Any) -> _Leaf:
-        p, unknowns = self.case.p, self.unknowns
-        unknowns.restart(draw, kept=p.M)
-        coins = SymbolicCoins(unknowns)
-        queries = []
+        self.unknowns.rewind(draw)
+        coins, sent = SymbolicCoins(self.unknowns), []
         for user in users:
             with self.job.parties.user.on_stand_ins() as function:
-                queries.append(function(p, user, coins))
+                sent.append(self.instance.each_server(function(self.case.p, user, coins)))
         self.job.budget.check()
-        return _Leaf(users, coins, queries, leaves.Coefficients(queries, unknowns))
+        every = [query for queries in sent for query in queries]
+        return _Leaf(users, coins, sent, leaves.Coefficients(every, self.unknowns))
 
     def _leaves(self, secret: Secret) -> Iterator[tuple[_Leaf, int, int]]:
-        for S in self.case.supports(secret):
-            users = self._users(secret, S)
-            tree = Tree(draw_limit(self.case.p.K) * len(users))
+        for users, c, d in self.prior.situations(secret):
+            self.unknowns.mark()
+            tree = Tree(self._draw_limit)
             for _ in tree:
-                yield self._run(users, tree.draw), *tree.weight()
+                leaf = self._run(users, tree.draw)
+                a, b = tree.weight()
+                yield leaf, a * c, b * d
 
     def cost(self) -> tuple[int, int, int]:
         case, random, sizes = self.case, Random(0), []
         with leaves.on_stand_ins(self.job):
-            for secret in case.drawn_secrets(6 if self.job.terms < 10_000 else 1):
-                descent = Descent(random, draw_limit(case.p.K) * case.rounds)
-                self._run(self._users(secret, next(case.supports(secret))), descent.draw)
+            for _ in range(6 if self.job.terms < 10_000 else 1):
+                user = self.reader.draw(Descent(random, draw_limit(case.p.K)).draw).user
+                self.unknowns.mark()
+                descent = Descent(random, self._draw_limit)
+                self._run([user] * case.rounds, descent.draw)
                 sizes.append(descent.leaves)
         terms = self.job.terms * case.rounds
-        return sum(sizes) // len(sizes), 15 + terms, 10 + terms
+        views = terms * case.p.T * (case.coalition_count - 1) // case.p.N
+        return sum(sizes) // len(sizes), 15 + terms + views, (10 + terms) * self.instance.L
 
-    def _frame(self, queries: Sequence[Query], zeros: Sequence[int]) -> Hashable:
+    def _frame(self, queries: Sequence[Any], zeros: Sequence[int]) -> Hashable:
         """All of the queries but their nonzero coefficients."""
-        p, frame = self.case.p, list[Any]()
+        p, parts, frame = self.case.p, self.instance.parts, list[Any]()
+        whole = p.K if parts is None else 0
         for query in queries:
             frame += ("query", query.subfield)
             for row in query.rows:
                 frame.append(None)
-                frame += [i if type(i) is int and 0 <= i < p.K else index(p, i) for i, _ in row]
+                frame += [i if type(i) is int and 0 <= i < whole else index(p, i, parts) for i, _ in row]
         return tuple(frame), tuple(zeros)
 
     def survey(self, secret: Secret) -> Survey:
         case, survey, field = self.case, Survey(secret), self.case.p.field
-        tally, downloads = Tally(capacity_for(2 * self.job.terms * case.rounds)), Tally(10**6)
+        limit = table_limit(2 * self.job.terms * case.rounds)
+        tallies, sizes = [Tally(limit) for _ in case.coalitions], Tally(10**6)
         with leaves.on_stand_ins(self.job):
             for leaf, a, b in self._leaves(secret):
-                frame = self._frame(leaf.queries, leaf.coefficients.zeros)
-                for subgroup, offset, c, d in leaf.coefficients.law():
-                    tally.add((frame, subgroup, offset), a * c, b * d)
-                first = leaf.queries[0]
-                downloads.add((len(first.rows), len(trace_steps(field, first))), a, b)
+                for servers, tally in zip(case.coalitions, tallies):
+                    seen = seen_by(servers, leaf.sent)  # type: ignore[arg-type]
+                    is_all = len(servers) == case.p.N
+                    part = leaf.coefficients if is_all else leaves.Coefficients(seen, self.unknowns)
+                    frame = self._frame(seen, part.zeros)
+                    for subgroup, offset, c, d in part.law():
+                        tally.add((frame, subgroup, offset), a * c, b * d)
+                for query in leaf.sent[0]:
+                    sizes.add((len(query.rows), len(trace_steps(field, query))), a, b)
                 self.seen += 1
                 real = self._cross_check(leaf)
                 if self.recover and not survey.doubt:
                     self._check_recovery(survey, leaf, real)
-        survey.law, sizes = tally.law(), downloads.law()
-        survey.download = sum((sizes[size] * Fraction(*size) for size in sizes.counts), Fraction(0))
-        survey.scalar_linear = all(parts == 1 for _, parts in sizes.counts)
+        survey.laws, each = [tally.law() for tally in tallies], sizes.law()
+        mean = sum((each[size] * Fraction(*size) for size in each.counts), Fraction(0))
+        survey.download = mean * case.p.N / self.instance.L
+        survey.scalar_linear = self.instance.L == 1 and all(n == 1 for _, n in each.counts)
         return survey
 
     def _instance(self, leaf: _Leaf, _: Random) -> runs.Recipe:
-        C = {i: value(c) for i, c in leaf.users[0].C.items()}
-        return runs.users_of(self.case, [u.W for u in leaf.users], C), outcomes_of(leaf.coins)
+        users = [leaves.concrete_user(self.case.p, user) for user in leaf.users]
+        return runs.Recipe(users, outcomes_of(leaf.coins))
 
-    def _cross_check(self, leaf: _Leaf) -> tuple[User, Query]:
+    def _cross_check(self, leaf: _Leaf) -> tuple[User, Queries]:
         with leaves.at_random(self.unknowns, self.seen) as random:
-            queries = [leaves.concrete(query, iter, self.unknowns) for query in leaf.queries]
+            sent: list[Queries] = [
+                tuple([leaves.concrete(query, self._labels, self.unknowns) for query in queries])
+                for queries in leaf.sent
+            ]
             recipe = self._instance(leaf, random)
-            leaves.cross_check(self.job, recipe, leaf.coins, queries)
-        return recipe[0][0], queries[0]
+            leaves.cross_check(self.job, recipe, leaf.coins, sent)
+        return recipe.user, sent[0]
 
-    def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Query]) -> None:
-        p, decode, user = self.case.p, self.case.protocol.decode, leaf.users[0]
-        query = leaves.as_received(leaf.queries[0], self.unknowns)
+    def _labels(self, indices: Iterable[Any]) -> Iterable[Any]:
+        return indices if self.instance.parts is None else map(tuple, indices)
+
+    def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Queries]) -> None:
+        field, decode, user = self.case.p.field, self.case.protocol.decode, leaf.users[0]
+        queries = [leaves.as_received(self.instance, x, self.unknowns) for x in leaf.sent[0]]
+        wanted, known = self.instance.wanted(user), self.instance.known(user)
 
         def recovers() -> bool:
             if decode is None:
-                return solve(p.field, user.W, *_rescaled(user, query), track=False) is not None
-            weights = leaves.decoder_on_stand_ins(self.job, user, query, lambda decode: decode)
-            return gives_demand(p.field, user.W, user.C.items(), query, weights)
+                return solve(field, wanted, *_rescaled(wanted, known, queries), track=False) is not None
+            weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
+            return gives_wanted(field, wanted, known, queries, weights)
 
         try:
             instance = partial(self._instance, leaf)
@@ -156,9 +179,9 @@ class SymbolicCoefficients(Surveyor):
                     recipe = self._instance(leaf, random)
                 yield recipe
 
-    def chance(self, law: Law, queries: Sequence[Any]) -> Fraction:
-        point = leaves.Coefficients(queries, self.unknowns)
-        frame = self._frame(queries, point.zeros)
+    def chance(self, law: Law, seen: Sequence[Any]) -> Fraction:
+        point = leaves.Coefficients(seen, self.unknowns)
+        frame = self._frame(seen, point.zeros)
         pieces = [(G, offset, n) for (f, G, offset), n in law.counts.items() if f == frame]
         return cosets.density(pieces, point.logs, self.n) / law.total
 
@@ -173,14 +196,16 @@ class SymbolicCoefficients(Surveyor):
         return cosets.disjoint(keys)
 
 
-def _rescaled(user: User, query: Query) -> tuple[Iterable[tuple[int, Any]], Query]:
-    """C and the query, less the unknowns that all of a message's coefficients share.
+def _rescaled(
+    wanted: Sequence[Terms], known: Sequence[Terms], queries: Sequence[Query]
+) -> tuple[list[Terms], list[Query]]:
+    """What is known and the queries, less the unknowns that all of a message's coefficients share.
 
-    Scaling a message other than X_W by a nonzero constant does not change what can be solved for,
-    and elimination on plain elements is several times faster.
+    Scaling a message that is not wanted by a nonzero constant does not change what can be solved
+    for, and elimination on plain elements is several times faster.
     """
-    shared: dict[int, Any] = {user.W: None}
-    rows: list[Any] = [user.C.items(), *query.rows]
+    shared: dict[Any, Any] = {i: None for terms in wanted for i, _ in terms}
+    rows: list[Any] = [*known, *(row for query in queries for row in query.rows)]
     for row in rows:
         for i, c in row:
             if type(c) is Term:
@@ -188,5 +213,8 @@ def _rescaled(user: User, query: Query) -> tuple[Iterable[tuple[int, Any]], Quer
                     shared[i] = None
             elif c:
                 shared[i] = None
-    side, *rows = ([(i, c._scale if c and shared[i] else c) for i, c in row] for row in rows)
-    return side, Query(rows, query.subfield)
+
+    def scaled(row: Any) -> Terms:
+        return [(i, c._scale if c and shared[i] else c) for i, c in row]
+
+    return list(map(scaled, known)), [Query(map(scaled, x.rows), x.subfield) for x in queries]

@@ -29,15 +29,17 @@ class Job:
     leaves: int = 1
     """An estimate of the number of coin outcomes for one user."""
     terms: int = 1
-    """The size of the largest query that trial runs gave."""
+    """The size of the largest queries that trial runs gave, for all the servers together."""
+    asymmetry: HandDown | None = None
+    """Why the case has no symmetry, if that was looked into."""
 
     @staticmethod
     def of(case: Case, budget: Budget, parties: Parties | None = None) -> Job:
         """Without ``parties``, they are copies of the case's own protocol."""
-        parties = parties or Parties.of(case.protocol)
+        parties = parties or Parties.of(case.protocol, case.setting)
         with watched(Budget.unlimited(budget.patience), parties.files, 0):
             protocol = parties.at(case.p, budget)
-        return Job(attrs.evolve(case, protocol=protocol), parties, budget)
+        return Job(attrs.evolve(case, protocol=protocol, setting=parties.setting), parties, budget)
 
     def watched(self) -> contextlib.AbstractContextManager[None]:
         """Guard against endless loops. An honest call may take longer the larger K is."""
@@ -46,6 +48,9 @@ class Job:
     def note(self, engine: Engine, why: HandDown) -> None:
         note = Note(engine.name, why.reason, place(why.site) if why.site else None)
         self.findings.too_large = isinstance(why, TooLarge)
+        if isinstance(why, TooLarge) and why.microseconds is not None:
+            seconds = min(why.microseconds, 10**30) / 1e6
+            self.findings.least_seconds = min(seconds, self.findings.least_seconds or seconds)
         if note not in self.findings.notes:
             self.findings.notes.append(note)
 
@@ -61,7 +66,7 @@ class Job:
         if self.workers is None:
             yield from (function(self, share) for share in shares)
             return
-        fixed = pack(self.parties.origin), self.case.question, self.terms
+        fixed = pack(self.parties), question(self.case), self.terms
         tasks = ((*fixed, self.budget.left(), function, share) for share in shares)
         for outcome in self.workers.map(_do_share, tasks, self.budget):
             if isinstance(outcome, Lost):
@@ -69,6 +74,16 @@ class Job:
             result, observed = outcome
             self.parties.merge(observed)
             yield result
+
+
+def question(case: Case) -> tuple[Any, ...]:
+    """All of a case but its code, which travels to workers as source."""
+    return case.p, case.rounds, case.seed, case.symmetry
+
+
+def case_in(parties: Parties, question: tuple[Any, ...]) -> Case:
+    p, *rest = question
+    return Case(parties.public, p, parties.public_setting, *rest)
 
 
 def _do_share(
@@ -80,7 +95,7 @@ def _do_share(
     share: Any,
 ) -> tuple[Any, list[Observed]]:
     with unpacked(packed) as parties:
-        job = Job.of(Case(parties.public, *question), Budget(seconds), parties)
+        job = Job.of(case_in(parties, question), Budget(seconds), parties)
         job.terms = terms
         with job.watched():
             return function(job, share), parties.observed

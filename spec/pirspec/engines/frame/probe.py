@@ -7,12 +7,10 @@ from typing import Any
 
 from pirspec.engines.frame import runs
 from pirspec.engines.frame.job import Job
-from pirspec.engines.frame.tree import Descent, draw_limit
+from pirspec.engines.frame.tree import Descent, draw_limit, recording
 from pirspec.engines.frame.verdict import Caution
 from pirspec.model.blame import place
-from pirspec.model.coins import Coins
-from pirspec.model.protocol import make_query
-from pirspec.model.user import draw_user
+from pirspec.model.coins import Coins, source_of
 
 SET_ORDER = (
     "the query may depend on the order of a set. That order can show in which order the members "
@@ -22,23 +20,25 @@ SET_ORDER = (
 
 def probe(job: Job, *, finite: bool) -> None:
     """Estimate ``job.leaves`` and ``job.terms``. ``finite`` also looks for an endless tree."""
-    case, p, random, limit = job.case, job.case.p, Random(0), draw_limit(job.case.p.K)
-    secrets = Coins.seeded(p.field, "probe")
+    case, p, random = job.case, job.case.p, Random(0)
+    limit = draw_limit(p.K * case.instance.L)
+    secrets = source_of(Coins.seeded(p.field, "probe"))
     samples: list[tuple[runs.Recipe, Any]] = []
     leaves = terms = 0
     while len(samples) < 12 and len(samples) * terms < 20_000:
-        user, descent = draw_user(case.setting.model, p, secrets), Descent(random, limit)
-        query = make_query(case.protocol, p, user, Coins(p.field, descent.draw))
+        user, descent = case.setting.draw(p, Coins(p.field, recording(secrets, [], p.K))).user, Descent(random, limit)
+        queries = case.instance.queries(user, Coins(p.field, descent.draw))
         job.budget.check()
         for site in job.parties.user.lines_that_need_a_sets_order():
             if (caution := Caution(SET_ORDER, place(site))) not in job.findings.warnings:
                 job.findings.warnings.append(caution)
         if finite:
             stubborn = Descent(random, limit, stubborn=True)
-            make_query(case.protocol, p, user, Coins(p.field, stubborn.draw))
-        samples.append((([user], descent.outcomes), query))
-        leaves, terms = leaves + descent.leaves, max(terms, runs.size(case, query))
-    for recipe, query in samples[:4]:
-        runs.require_same(case, recipe, [query])
+            case.instance.queries(user, Coins(p.field, stubborn.draw))
+            case.setting.draw(p, Coins(p.field, Descent(random, limit, stubborn=True).draw))
+        samples.append((runs.Recipe([user], descent.outcomes), queries))
+        leaves, terms = leaves + descent.leaves, max(terms, runs.size(queries))
+    for recipe, queries in samples[:4]:
+        runs.require_same(case, recipe, [queries])
     job.budget.check()
     job.leaves, job.terms = -(-leaves // len(samples)), terms

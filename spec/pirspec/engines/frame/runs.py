@@ -4,70 +4,70 @@ from __future__ import annotations
 
 import sys
 import traceback
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
 
-from pirspec.algebra.field import Element
 from pirspec.engines.frame.case import Case
-from pirspec.engines.frame.witness import Draw, Run, SeenQuery
+from pirspec.engines.frame.witness import Draw, Run, SeenQuery, StoredItem
 from pirspec.errors import ProtocolError
-from pirspec.model import draws, freeform
+from pirspec.model import draws
 from pirspec.model.blame import UNREPEATABLE, authors_site, defined_at, fault, place, source_line
 from pirspec.model.coins import Coins, Tape
-from pirspec.model.protocol import make_query
-from pirspec.model.user import User
-
-Recipe = tuple[Sequence[User], Sequence[draws.Outcome]]
-"""The user of each round, and the outcomes of all the coins."""
+from pirspec.model.instance import Instance, Queries, Sent
+from pirspec.model.user import User, is_combination
 
 
-def users_of(case: Case, demands: Sequence[int], C: Mapping[int, Element]) -> list[User]:
-    return [User.trusted(case.p.K, W, dict(C)) for W in demands]
+class Recipe(NamedTuple):
+    """All that is needed to make the same queries again."""
+
+    users: Sequence[User]
+    """One for each round."""
+    outcomes: Sequence[draws.Outcome]
+
+    @property
+    def user(self) -> User:
+        return self.users[0]
 
 
-def view(case: Case, query: Any) -> Hashable:
-    """A compact value that is equal for two queries exactly if they look the same to the server."""
-    if case.protocol.answer is not None:
-        return freeform.to_text(case.p, query)
-    q, key = case.p.q, [query.subfield]
-    for row in query.rows:
+def view(instance: Instance, sent: Sent) -> Hashable:
+    """A compact value that is equal for two queries exactly if they look the same to a server."""
+    if isinstance(sent, str):
+        return sent
+    q, key = instance.p.q, [sent.subfield]
+    for row in sent.rows:
         key.append(None)
-        for i, c in row:
-            key.append(i * q + c.number)
+        if instance.parts is None:
+            key += [i * q + c.number for i, c in row]
+        else:
+            key += [instance.position(i) * q + c.number for i, c in row]
     return tuple(key)
 
 
-def size(case: Case, query: Any) -> int:
-    """About how many terms the query has."""
-    if case.protocol.answer is not None:
-        return len(freeform.to_text(case.p, query)) // 2
-    return sum(map(len, query.rows)) + len(query.rows)
-
-
-def recipe_of(case: Case, run: Run) -> Recipe:
-    C = dict(zip(run.S, map(case.p.field, run.C)))
-    return users_of(case, (run.W, *run.later_demands), C), [draw.outcome for draw in run.coins]
+def size(queries: Queries) -> int:
+    """About how many terms the queries have."""
+    return sum(
+        len(sent) // 2 if isinstance(sent, str) else sum(map(len, sent.rows)) + len(sent.rows)
+        for sent in queries
+    )
 
 
 def replay(
     case: Case, recipe: Recipe, spaces: Sequence[draws.Space] | None = None
-) -> list[Any] | None:
-    """The queries of a recipe, or None if the protocol does not draw just those coins."""
-    users, outcomes = recipe
-    tape = Tape(outcomes, spaces)
+) -> list[Queries] | None:
+    """The queries of each round, or None if the protocol does not draw just those coins."""
+    tape = Tape(recipe.outcomes, spaces)
     coins = Coins(case.p.field, tape)
     try:
-        queries = [make_query(case.protocol, case.p, user, coins) for user in users]
+        sent = [case.instance.queries(user, coins) for user in recipe.users]
     except ProtocolError:
         if not tape.mismatched:
             raise
-    return None if tape.left or tape.mismatched else queries
+    return None if tape.left or tape.mismatched else sent
 
 
-def require_same(case: Case, recipe: Recipe, queries: Sequence[Any]) -> None:
+def require_same(case: Case, recipe: Recipe, sent: Sequence[Queries]) -> None:
     """Make the queries again, and insist on the same ones."""
-    again = replay(case, recipe)
-    if again is None or [view(case, x) for x in again] != [view(case, x) for x in queries]:
+    if replay(case, recipe) != list(sent):
         raise unrepeatable(case)
 
 
@@ -75,30 +75,49 @@ def unrepeatable(case: Case) -> Exception:
     return fault(defined_at(case.protocol.function), UNREPEATABLE)
 
 
-def seen(case: Case, query: Any) -> SeenQuery:
-    if case.protocol.answer is not None:
-        return SeenQuery(None, None, freeform.to_text(case.p, query))
-    rows = tuple(tuple((i, int(c)) for i, c in row) for row in query.rows)
-    return SeenQuery(rows, query.subfield)
+def seen(sent: Sent) -> SeenQuery:
+    if isinstance(sent, str):
+        return SeenQuery(None, None, sent)
+    return SeenQuery(tuple(tuple((i, int(c)) for i, c in row) for row in sent.rows), sent.subfield)
 
 
 def describe(case: Case, recipe: Recipe) -> Run:
     """The recipe with the source line of each draw."""
-    users, outcomes = recipe
-    tape, home, log = Tape(outcomes), defined_at(case.protocol.function), []
+    tape, home, log = Tape(recipe.outcomes), defined_at(case.protocol.function), []
 
     def source(space: draws.Space) -> Any:
         stack = []
         for frame, line in traceback.walk_stack(sys._getframe()):
-            if frame.f_code is make_query.__code__:
+            if frame.f_code is Instance.queries.__code__:
                 break
             stack.append((frame.f_code.co_filename, line))
         site, outcome = authors_site(stack[::-1], home), tape(space)
         log.append(Draw(space[0], outcome, place(site), source_line(site)))
         return outcome
 
-    for user in users:
-        make_query(case.protocol, case.p, user, Coins(case.p.field, source))
-    first, *later = users
-    C = tuple(map(int, first.C.values()))
-    return Run(first.W, first.S, C, tuple(log), tuple(user.W for user in later))
+    for user in recipe.users:
+        case.instance.queries(user, Coins(case.p.field, source))
+    first, *later = recipe.users
+    if all(map(_is_as_in_the_paper, recipe.users)):
+        C = tuple(map(int, first.C.values()))
+        return Run(first.W, first.S, C, tuple(log), tuple(user.W for user in later))
+    wants = tuple(tuple(map(_stored, user.wants)) for user in recipe.users)
+    return Run(None, first.S, None, tuple(log), (), wants, tuple(map(_stored, first.knows)))
+
+
+def _is_as_in_the_paper(user: User) -> bool:
+    return [list(map(is_combination, x)) for x in (user.wants, user.knows)] == [[False], [True]]
+
+
+def _stored(item: Any) -> StoredItem:
+    return tuple((i, int(c)) for i, c in item.items()) if is_combination(item) else item
+
+
+def recipe_of(case: Case, run: Run) -> Recipe:
+    """The reverse of :func:`describe`."""
+
+    def items(stored: Sequence[StoredItem]) -> list[Any]:
+        return [x if isinstance(x, int) else {i: case.p.field(c) for i, c in x} for x in stored]
+
+    users = [User.trusted(case.p.K, items(wants), items(run.known)) for wants in run.wanted]
+    return Recipe(users, [draw.outcome for draw in run.coins])

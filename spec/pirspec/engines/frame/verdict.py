@@ -2,10 +2,13 @@
 
 from enum import StrEnum
 from fractions import Fraction
+from math import log2
+from typing import Literal
 
 import attrs
 
 from pirspec.algebra.integers import shown
+from pirspec.engines.frame.laws import Leakage
 from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
 
 
@@ -38,6 +41,8 @@ class Privacy:
     blind_guess: Fraction | None = attrs.field(default=None, repr=shown)
     engine: str | None = None
     detectable_advantage: float | None = None
+    likelihood_ratio: Fraction | Literal["inf"] | None = attrs.field(default=None, repr=shown)
+    maximal_leakage_bits: float | None = None
 
 
 @attrs.frozen
@@ -64,6 +69,12 @@ class Findings:
     recoverability: Recoverability | None = None
     privacy: Privacy | None = None
     download: Fraction | None = None
+    """The expected download from all the servers, in messages."""
+    wanted: Fraction = Fraction(1)
+    """The expected number of wanted items."""
+    blind_guess: Fraction | None = None
+    hides_nothing: bool = False
+    """Whether the secret has only one value at this size."""
     scalar_linear: bool | None = None
     notes: list[Note] = attrs.Factory(list)
     assumptions: list[Caution] = attrs.Factory(list)
@@ -73,6 +84,8 @@ class Findings:
     """Whether a proof was withdrawn, because the code is no function of its arguments."""
     too_large: bool = False
     """Whether the last engine handed down only because of the amount of work."""
+    least_seconds: float | None = None
+    """The least time in which any exact engine hoped to finish, if one made an estimate."""
 
 
 @attrs.frozen
@@ -82,19 +95,40 @@ class Engine:
     name: str
     method: str
 
-    def recovery(self, witness: FailedRecovery | None) -> Recoverability:
-        status = Status.REFUTED if witness else Status.PROVED
-        return Recoverability(status, self.method, witness, self.name)
+    def recovers(self) -> Recoverability:
+        return Recoverability(Status.PROVED, self.method, None, self.name)
+
+    def does_not_recover(self, witness: FailedRecovery) -> Recoverability:
+        return Recoverability(Status.REFUTED, self.method, witness, self.name)
 
     def private(self, blind_guess: Fraction) -> Privacy:
-        return Privacy(Status.PROVED, self.method, None, 0.0, blind_guess, blind_guess, self.name)
+        nothing = Leakage(0.0, blind_guess, Fraction(1), Fraction(1))
+        return self._privacy(Status.PROVED, None, blind_guess, nothing)
 
     def leaks(
         self,
         witness: Leak | BrokenLemma | Guesser,
-        blind_guess: Fraction,
-        figures: tuple[float, Fraction] | None = None,
+        blind_guess: Fraction | None,
+        leakage: Leakage | None = None,
     ) -> Privacy:
+        return self._privacy(Status.REFUTED, witness, blind_guess, leakage)
+
+    def _privacy(
+        self,
+        status: Status,
+        witness: Leak | BrokenLemma | Guesser | None,
+        blind_guess: Fraction | None,
+        leakage: Leakage | None,
+    ) -> Privacy:
+        verdict = Privacy(status, self.method, witness, blind_guess=blind_guess, engine=self.name)
+        if leakage is None:
+            return verdict
+        ratio, gain = leakage.likelihood_ratio, leakage.maximal_gain
         # Rounded, so that the order of summation does not show in a report.
-        bits, best = (max(0.0, round(figures[0], 12)), figures[1]) if figures else (None, None)
-        return Privacy(Status.REFUTED, self.method, witness, bits, best, blind_guess, self.name)
+        return attrs.evolve(
+            verdict,
+            leakage_bits=max(0.0, round(leakage.bits, 12)),
+            best_guess=leakage.best_guess,
+            likelihood_ratio=ratio if isinstance(ratio, Fraction) else "inf",
+            maximal_leakage_bits=round(log2(gain.numerator) - log2(gain.denominator), 12),
+        )

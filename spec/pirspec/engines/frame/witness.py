@@ -6,15 +6,19 @@ from typing import Literal
 import attrs
 
 from pirspec.algebra.integers import shown
-from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.secret import Secret
 from pirspec.model.draws import Outcome
+from pirspec.model.query import Index
+
+StoredItem = int | tuple[tuple[int, int], ...]
+"""A whole message, or a combination as pairs of (index, element number)."""
 
 
 @attrs.frozen
 class SeenQuery:
     """Rows of (index, element number), or the text of a free-form query."""
 
-    rows: tuple[tuple[tuple[int, int], ...], ...] | None
+    rows: tuple[tuple[tuple[Index, int], ...], ...] | None
     subfield: int | None = None
     text: str | None = None
 
@@ -31,13 +35,28 @@ class Draw:
 
 @attrs.frozen
 class Run:
-    """A user and coins: all that is needed to make the same query again."""
+    """A user and coins: all that is needed to make the same query again.
 
-    W: int
+    One who wants a message and knows a combination is given by W, S and C, as in the paper. Any
+    other is given by ``wants``, round by round, and ``knows``.
+    """
+
+    W: int | None
     S: tuple[int, ...]
-    C: tuple[int, ...]
+    C: tuple[int, ...] | None
     coins: tuple[Draw, ...]
     later_demands: tuple[int, ...] = ()
+    wants: tuple[tuple[StoredItem, ...], ...] = ()
+    knows: tuple[StoredItem, ...] = ()
+
+    @property
+    def wanted(self) -> tuple[tuple[StoredItem, ...], ...]:
+        """The items of each round, in either form."""
+        return self.wants if self.W is None else tuple((W,) for W in (self.W, *self.later_demands))
+
+    @property
+    def known(self) -> tuple[StoredItem, ...]:
+        return self.knows if self.C is None else (tuple(zip(self.S, self.C)),)
 
 
 @attrs.frozen
@@ -52,7 +71,10 @@ class Belief:
 
 @attrs.frozen(kw_only=True)
 class Leak:
-    """A query whose probability differs under two secrets. ``run`` sends it under the first."""
+    """A view whose probability differs under two secrets. ``run`` gives it under the first.
+
+    The view is ``query`` and ``later_queries``: round by round, one for each of the ``servers``.
+    """
 
     kind: Literal["leak"] = "leak"
     query: SeenQuery
@@ -61,6 +83,7 @@ class Leak:
     run: Run
     beliefs: tuple[Belief, ...] = ()
     """Every secret, where there are few enough to list."""
+    servers: tuple[int, ...] = (0,)
 
 
 @attrs.frozen(kw_only=True)
@@ -78,6 +101,10 @@ class FailedRecovery:
     other_database: tuple[int, ...] | None = None
     decoded: int | None = None
     error: str | None = None
+    other_queries: tuple[SeenQuery, ...] = ()
+    """Those of the servers after the first."""
+    item: int = 0
+    """Which of the wanted items is missed. With parts, item i's part k is number i * L + k."""
 
 
 @attrs.frozen(kw_only=True)
@@ -108,3 +135,4 @@ class Guesser:
     wrong: int
     false_alarm: float
     seed: int
+    servers: tuple[int, ...] = (0,)

@@ -20,17 +20,19 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from math import fsum, log2
+from math import fsum, inf, log2
 from random import Random
 from typing import Any
 
 import attrs
 
 from pirspec.engines.frame import runs
-from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.secret import Secret
+from pirspec.engines.frame.priors import drawn_secrets
+from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.job import Job
-from pirspec.engines.frame.laws import TOO_MANY, Law, Tally, capacity_for
-from pirspec.engines.frame.survey import MAX_BELIEFS, leak_witness
+from pirspec.engines.frame.laws import TOO_MANY, Law, Leakage, Tally, table_limit
+from pirspec.engines.frame.comparison import MAX_BELIEFS, leak_witness
 from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
@@ -48,16 +50,15 @@ Shapes = dict[Any, dict[shapes.Position, Fraction]]
 
 
 def decide(job: Job) -> None:
-    if job.case.rounds > 1:
-        raise HandDown("it covers a single round only")
-    engine, findings = _Indices(job), job.findings
+    engine, findings = _Indices(job, _followed(job)), job.findings
     with leaves.on_stand_ins(job):
         engine.require_affordable()
         found = engine.explore()
     if engine.doubt and not engine.failure:
         job.note(ENGINE, engine.doubt)
     else:
-        findings.recoverability = ENGINE.recovery(engine.failure)
+        failure = engine.failure
+        findings.recoverability = ENGINE.does_not_recover(failure) if failure else ENGINE.recovers()
     field = job.case.p.field
     parts = {s: len(trace_steps(field, Query([], s[0].subfield))) for s in found}
     sizes = (sum(found[s].values()) * Fraction(len(s[0].rows), parts[s]) for s in found)
@@ -65,25 +66,40 @@ def decide(job: Job) -> None:
     findings.scalar_linear = set(parts.values()) == {1}
     uneven = {shape[0] for shape in found if not engine.is_even(shape[0], found[shape])}
     if not uneven:
-        findings.privacy = ENGINE.private(job.case.blind_guess)
+        findings.privacy = ENGINE.private(engine.blind_guess)
         return
     with leaves.on_stand_ins(job):
         leak = engine.find_leak(found, uneven)
-    findings.privacy = ENGINE.leaks(leak, job.case.blind_guess, engine.figures(found))
+    findings.privacy = ENGINE.leaks(leak, engine.blind_guess, engine.figures(found))
+
+
+def _followed(job: Job) -> Symmetry:
+    """The argument above is for one query, from a user who wants X_W and knows one combination."""
+    case, symmetry = job.case, job.case.symmetry
+    if case.rounds > 1:
+        raise HandDown("it covers a single round only")
+    if symmetry is None:
+        raise job.asymmetry or HandDown("the setting was not shown to treat all messages alike")
+    if case.instance.has_servers or case.instance.parts is not None:
+        raise HandDown("it covers one server and whole messages only")
+    if not symmetry.coded or symmetry.D > 1 or symmetry.M != case.p.M:
+        raise HandDown("it covers one demand and one combination of M messages only")
+    return symmetry
 
 
 class _Indices:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, symmetry: Symmetry) -> None:
+        self.symmetry, self.blind_guess = symmetry, symmetry.blind_guess(1)
         self.job, self.case, self.runs = job, job.case, TokenRuns(job)
         self.failure: FailedRecovery | None = None
         self.doubt: HandDown | None = None
-        self.secrets = self.case.blind_guess.denominator
+        self.secrets = self.blind_guess.denominator
         self.seen = 0
         self.numbers: dict[Any, int] = {}
         """Shapes are large, so each is kept once and known by a number."""
         K, M = self.case.p.K, self.case.p.M
         inside = {Model.I: Fraction(0), Model.II: Fraction(1), Model.ANY: Fraction(M, K)}
-        share = inside[self.case.setting.model]
+        share = inside[self.symmetry.model]
         both: list[tuple[Fraction, list[int | None]]] = [(1 - share, [None]), (share, [*range(M)])]
         self.branches = [(share, ranks) for share, ranks in both if share]
         """W outside S and W inside S: the probability of each, and W's possible ranks."""
@@ -95,8 +111,9 @@ class _Indices:
             for descent in descents:
                 self.runs.run(random.choice(ranks), descent.draw)
             self.expected += len(ranks) * sum(descent.leaves for descent in descents) // 4
-        if not self.job.budget.affords(self.expected * (100 + 2 * self.job.terms + self.case.p.K)):
-            raise TooLarge(f"it would take {roughly(self.expected)} runs")
+        cost = self.expected * (100 + 2 * self.job.terms + self.case.p.K)
+        if not self.job.budget.affords(cost):
+            raise TooLarge(f"it would take {roughly(self.expected)} runs", microseconds=cost)
 
     def explore(self) -> Shapes:
         found: Shapes = defaultdict(lambda: defaultdict(Fraction))
@@ -106,7 +123,7 @@ class _Indices:
                 raise HandDown("the query depends on where W stands among the sorted indices of S")
             for (number, position), count in law.counts.items():
                 seen = (
-                    position if self.case.setting.hides_support else position._replace(others=None)
+                    position if self.symmetry.hides_support else position._replace(others=None)
                 )
                 found[number][seen] += share * Fraction(count, law.total)
         return {shape: found[number] for shape, number in self.numbers.items() if number in found}
@@ -115,13 +132,13 @@ class _Indices:
         return shapes.describe(self.runs.world, leaf.query, leaf.coefficients.zeros)
 
     def _law(self, rank: int | None) -> Law:
-        tally = Tally(capacity_for(self.case.p.M))
+        tally = Tally(table_limit(self.case.p.M))
         for leaf, a, b in self.runs.walk(rank):
             layout, position = self._describe(leaf)
             for subgroup, offset, c, d in leaf.coefficients.law():
                 number = self.numbers.setdefault((layout, subgroup, offset), len(self.numbers))
                 tally.add((number, position), a * c, b * d)
-            if len(self.numbers) > capacity_for(3 * self.job.terms + self.case.p.K):
+            if len(self.numbers) > table_limit(3 * self.job.terms + self.case.p.K):
                 raise HandDown(TOO_MANY)
             self.seen += 1
             self.job.budget.progress(min(1.0, self.seen / self.expected))
@@ -151,27 +168,27 @@ class _Indices:
             raise HandDown("only some of the sorted indices reach the query")
         for recipe, query in self._real_queries(uneven):
             chance, overall = self._chances(found, query)
-            if self.secrets <= MAX_BELIEFS or not self.case.setting.hides_support:
-                rivals = list(self.case.secrets())
+            if self.secrets <= MAX_BELIEFS or not self.symmetry.hides_support:
+                rivals = list(self.symmetry.secrets(1))
             else:
                 rivals = self._rivals(recipe)
-            prior = self.case.blind_guess
+            prior = self.blind_guess
             own, *beliefs = (
                 Belief(secret, x := chance(secret), prior, prior * x / overall)
-                for secret in (self.case.secret_of(recipe[0][0]), *rivals)
+                for secret in (self.symmetry.secret_of(recipe.user), *rivals)
             )
             lowest = min(beliefs, key=lambda belief: belief.probability)
             if lowest.probability < own.probability:
-                leak = leak_witness(self.job, recipe, [query], [own, lowest])
+                leak = leak_witness(self.case, recipe, (0,), [query], [own, lowest])
                 listed = tuple(beliefs) if self.secrets <= MAX_BELIEFS else ()
                 return attrs.evolve(leak, beliefs=listed)
         raise HandDown("the query's shapes favour some secrets, but no real query was found to")
 
     def _rivals(self, recipe: runs.Recipe) -> list[Secret]:
         """Some secrets at random, and some that differ from the true one by a swap."""
-        (user,), _ = recipe
+        user = recipe.user
         swaps = [{a: b, b: a} for a in (user.W, user.S[0]) for b in range(min(self.case.p.K, 64))]
-        return self.case.drawn_secrets(16) + [
+        return drawn_secrets(self.job, self.symmetry, 16) + [
             Secret(swap.get(user.W, user.W), tuple(sorted(swap.get(i, i) for i in user.S)))
             for swap in swaps
         ]
@@ -185,7 +202,8 @@ class _Indices:
                         self.seen += 1
                         with leaves.at_random(unknowns, self.seen) as random:
                             recipe = self.runs.instance(leaf, random)
-                        for query in runs.replay(self.case, recipe) or []:
+                        for (query,) in runs.replay(self.case, recipe) or []:
+                            assert isinstance(query, Query)
                             yield recipe, query
 
     def _chances(
@@ -205,27 +223,30 @@ class _Indices:
         def chance(secret: Secret) -> Fraction:
             total = Fraction(0)
             for region_of, sizes, weights, scale in fits:
-                where = shapes.position(region_of, secret.W, secret.S)
+                where = shapes.position(region_of, secret.demands[0][0], secret.S)
                 if where in weights:
                     total += scale * weights[where] / shapes.secrets_at(where, sizes)
             return total * self.secrets
 
         return chance, sum((scale * sum(w.values()) for _, _, w, scale in fits), Fraction(0))
 
-    def figures(self, found: Shapes) -> tuple[float, Fraction] | None:
-        """The leakage and the best guess, if each real query has one shape only."""
+    def figures(self, found: Shapes) -> Leakage | None:
+        """They are exact if each real query has one shape only."""
         for layout, _, _ in found:
             entries = (entry for row in layout.rows for entry in row)
             if set(layout.sizes) - {1} or any(type(entry) is int for entry in entries):
                 return None
         if not cosets.disjoint(found):
             return None
-        bits, best = [], Fraction(0)
+        bits, best, ratios = [], Fraction(0), list[Fraction | float]()
         for (layout, _, _), weights in found.items():
             sizes, total = dict(layout.regions), sum(weights.values())
-            each = {p: w / shapes.secrets_at(p, sizes) for p, w in weights.items()}
+            counts = {p: shapes.secrets_at(p, sizes) for p in weights}
+            each = {p: w / counts[p] for p, w in weights.items()}
             best += max(each.values())
+            serves_all = sum(counts.values()) == self.secrets
+            ratios.append(max(each.values()) / min(each.values()) if serves_all else inf)
             for position, weight in weights.items():
                 odds = each[position] / total * self.secrets
                 bits.append(float(weight) * (log2(odds.numerator) - log2(odds.denominator)))
-        return fsum(bits), best
+        return Leakage(fsum(bits), best, max(ratios), best * self.secrets)

@@ -163,7 +163,7 @@ class Hooks:
     def _selected(self, test: Test) -> list[Any]:
         """All K numbers, filtered by a test that tokens can answer, are those items in order."""
         world = self.world
-        everyone = [world.W, *world.family(world.others).tokens, *world.family(world.rest).tokens]
+        everyone = world.everyone()
         if (items := denoted([token for token in everyone if test(token)])) is None:
             raise HandDown("only some of the sorted indices are selected")
         return list(world.in_order(items))

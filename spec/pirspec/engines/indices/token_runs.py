@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
@@ -21,7 +21,8 @@ from pirspec.engines.standins import leaves
 from pirspec.engines.standins.coins import outcomes_of
 from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
-from pirspec.model.decoding import gives_demand, solve, sum_form
+from pirspec.model.decoding import gives_wanted, solve, sum_form
+from pirspec.model.instance import Queries
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
@@ -77,26 +78,26 @@ class TokenRuns:
             owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
-        user = User.trusted(self.p.K, world.label(world.W), dict(sorted(C.items())))
+        user = User.trusted(self.p.K, [world.label(world.W)], [dict(sorted(C.items()))])
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
             with self.job.parties.user.on_stand_ins() as function:
                 function(self.p, user, SteeredCoins(self.p.field, outcomes))
-        return [user], outcomes
+        return runs.Recipe([user], outcomes)
 
-    def cross_check(self, leaf: Leaf, seed: int) -> list[tuple[User, Query]]:
+    def cross_check(self, leaf: Leaf, seed: int) -> list[tuple[User, Queries]]:
         """Replay the leaf under several labellings. Returns the real users and their queries.
 
         They put W first and a member of S last, and the reverse. A third is wholly random.
         """
-        world, real = self.world, []
+        world, real = self.world, list[tuple[User, Queries]]()
         other = min(world.others or world.rest or {0})
         for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
                 query = leaves.concrete(leaf.query, world.labels_of, world.unknowns)
-                leaves.cross_check(self.job, recipe, leaf.coins, [query])
-            real.append((recipe[0][0], query))
+                leaves.cross_check(self.job, recipe, leaf.coins, [(query,)])
+            real.append((recipe.user, (query,)))
         return real
 
     def recovers(self, leaf: Leaf) -> bool:
@@ -105,21 +106,21 @@ class TokenRuns:
         Tokens that are really the same index only make more identities true, so a yes is safe.
         """
         world, field = self.world, self.p.field
-        query = leaves.as_received(leaf.query, world.unknowns)
+        query = leaves.as_received(self.job.case.instance, leaf.query, world.unknowns)
         if not any(isinstance(x, Token | Term) for row in query.rows for t in row for x in t):
             return self._serves_all(query)
         rows = [[(_symbol(i), c) for i, c in row] for row in query.rows]
-        formal, W = Query(rows, query.subfield), id(world.W)
+        formal, wanted = [Query(rows, query.subfield)], [[(id(world.W), field.one)]]
         weights = None
         if self.protocol.decode is not None:
-            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, query, self.hooks.callee)
+            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, [query], self.hooks.callee)
         # Y is the sum of C[i] X_i over any listing of S.
         cells = [world.family(frozenset(cell)).tokens for cell in world.cells_of(world.support)]
         for listing in ([token for tokens in cells for token in tokens], world.S):
-            side = [(id(token), world.coefficient(token)) for token in listing]
-            if weights is None and solve(field, W, side, formal, track=False) is not None:
+            side = [[(id(token), world.coefficient(token)) for token in listing]]
+            if weights is None and solve(field, wanted, side, formal, track=False) is not None:
                 return True
-            if weights is not None and gives_demand(field, W, side, formal, weights):
+            if weights is not None and gives_wanted(field, wanted, side, formal, weights):
                 return True
         return False
 
@@ -139,10 +140,17 @@ class TokenRuns:
 
     def _decodes_alone(self, W: int, query: Query) -> bool:
         unseen: Any = Opaque()
-        user = User(W, unseen, unseen, unseen)
-        weights = leaves.decoder_on_stand_ins(self.job, user, query, lambda decode: decode)
+        coefficients: Any = _UnseenCombination()
+        user = User(W, unseen, coefficients, unseen)
+        weights = leaves.decoder_on_stand_ins(self.job, user, [query], lambda decode: decode)
         self.job.budget.check()
-        return gives_demand(self.p.field, W, [("Y", self.p.field.one)], query, weights)
+        field, Y = self.p.field, self.p.K  # Y counts as one more message, which no row holds
+        return gives_wanted(field, [[(W, field.one)]], [[(Y, field.one)]], [query], weights)
+
+
+@Mapping.register
+class _UnseenCombination(Opaque):
+    """``user.C``, for a decoder that must do without it."""
 
 
 def _symbol(index: Any) -> Any:

@@ -17,6 +17,9 @@ from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 
+_NOT_YET: Items = frozenset([-1])
+"""The support, while a setting is still drawing it."""
+
 
 class World:
     def __init__(self, p: Params) -> None:
@@ -44,6 +47,20 @@ class World:
         if rank is not None:
             S.insert(rank, self.W)
         self.S = Indices(S, self.support, K)
+
+    def restart_undivided(self, draw: Any) -> None:
+        """Begin a run of a setting, in which nothing has told any two items apart."""
+        self.unknowns.restart(draw)
+        self.cells = {frozenset(range(self.p.K))} if self.p.K > 1 else set()
+        self.support = _NOT_YET
+        self.owners = {}
+
+    def everyone(self) -> list[Token]:
+        """A token for each item."""
+        if self.support is not _NOT_YET:
+            return [self.W, *self.family(self.others).tokens, *self.family(self.rest).tokens]
+        cells = self.cells_of(frozenset(range(self.p.K)))
+        return [token for cell in cells for token in self.family(frozenset(cell)).tokens]
 
     def family(self, items: Items) -> Family:
         if items not in self._families:

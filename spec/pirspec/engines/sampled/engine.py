@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations, islice, product
 from typing import Any
 
 import attrs
@@ -19,23 +21,26 @@ from pirspec.engines.sampled.features import FEATURES, Sighting
 from pirspec.harness.budget import HandDown, OutOfTime
 from pirspec.model import draws
 from pirspec.model.coins import Coins, source_of
-from pirspec.model.protocol import make_query
-from pirspec.model.user import User, draw_user
+from pirspec.engines.frame.case import Servers
+from pirspec.engines.sampled.contests import MAX_TARGETS, Features, contests
+from pirspec.model import freeform
+from pirspec.model.instance import Queries, Sent
+from pirspec.model.user import User
 
 ENGINE = Engine("sampled", "sampled")
 FALSE_ALARM = Fraction(1, 10**9)
 
 _BATCHES = (100, 200, 800, 3_200, 8_000)
 _SHARE = 100
-_TARGETS = ("W", "a member of S")
+_MAX_COALITIONS = 6
 
-Features = tuple[Hashable, ...]
+Target = tuple[Servers, str]
 
 
 @attrs.define
 class _Observed:
-    pairs: dict[str, list[tuple[Features, Features]]] = attrs.Factory(dict)
-    """For each target, the features of the secret index and of the decoy."""
+    pairs: dict[Target, list[tuple[Features, Features]]] = attrs.Factory(dict)
+    """For each set of servers and each target, the features of the secret and of the decoy."""
     failure: FailedRecovery | None = None
     broken: list[BrokenLemma] = attrs.Factory(list)
 
@@ -46,19 +51,20 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
         raise HandDown("it covers a single round only")
     batches = list(_plan(job))
     # The bound is split evenly over every test that could be made, and one more for the lemmas.
-    level = false_alarm / ((len(_BATCHES) - 1) * len(_TARGETS) * len(FEATURES) + 1)
-    rules = {(t, f): game.Rule() for t in _TARGETS for f in range(len(FEATURES))}
+    tests = (len(_BATCHES) - 1) * len(_coalitions(job)) * MAX_TARGETS * len(FEATURES)
+    level = false_alarm / (tests + 1)
+    rules: dict[tuple[Target, int], game.Rule] = defaultdict(game.Rule)
     start = largest = 0
     broken: list[BrokenLemma] = []
     try:
         for size in batches:
             seen = _batch(job, range(start, start + size))
             if seen.failure and findings.recoverability is None:
-                findings.recoverability = ENGINE.recovery(seen.failure)
+                findings.recoverability = ENGINE.does_not_recover(seen.failure)
             broken += seen.broken
             if findings.privacy is None and (guesser := _guess(job, rules, seen, level)):
                 witness = attrs.evolve(guesser, false_alarm=float(false_alarm))
-                findings.privacy = ENGINE.leaks(witness, case.blind_guess)
+                findings.privacy = ENGINE.leaks(witness, findings.blind_guess)
             largest = max(largest, size) if start else 0
             start += size
             job.budget.progress(start / sum(batches))
@@ -80,20 +86,26 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
             )
         bound = 0.0 if certain else float(false_alarm)
         lemma = attrs.evolve(broken[0], times=len(broken), false_alarm=bound)
-        findings.privacy = ENGINE.leaks(lemma, case.blind_guess)
+        findings.privacy = ENGINE.leaks(lemma, findings.blind_guess)
     if findings.privacy is None:
         findings.privacy = Privacy(
             Status.TESTED,
             ENGINE.method,
-            blind_guess=case.blind_guess,
+            blind_guess=findings.blind_guess,
             engine=ENGINE.name,
             detectable_advantage=game.detectable_advantage(largest, level),
         )
 
 
+def _coalitions(job: Job) -> list[Servers]:
+    """The first few sets of T servers, and the last, stand for all of them."""
+    N, T = job.case.p.N, job.case.p.T
+    return list(dict.fromkeys([*islice(combinations(range(N), T), _MAX_COALITIONS - 1), tuple(range(N - T, N))]))
+
+
 def _plan(job: Job) -> Iterator[int]:
     """Batch sizes that should take about a sixth of the time allowed."""
-    each = 120 + 4 * job.case.p.K + 3 * job.terms // 2
+    each = (120 + 4 * job.case.p.K + 3 * job.terms // 2) * (1 + len(_coalitions(job))) // 2
     left = max(int(min(job.budget.seconds, 1e6) * 1e6 / 6) // each, sum(_BATCHES[:2]))
     for size in _BATCHES:
         if left >= _SHARE:
@@ -113,17 +125,18 @@ def _batch(job: Job, numbers: range) -> _Observed:
 
 
 def _guess(
-    job: Job, rules: dict[tuple[str, int], game.Rule], seen: _Observed, level: Fraction
+    job: Job, rules: dict[tuple[Target, int], game.Rule], seen: _Observed, level: Fraction
 ) -> Guesser | None:
     """The rule that did best, if it did better than chance allows."""
     found = []
-    for (target, f), rule in rules.items():
-        pairs = [(secret[f], decoy[f]) for secret, decoy in seen.pairs.get(target, [])]
+    for target, f in product(sorted(seen.pairs), range(len(FEATURES))):
+        rule, pairs = rules[target, f], [(secret[f], decoy[f]) for secret, decoy in seen.pairs[target]]
         right, wrong = rule.play(pairs)
         if right > wrong and (chance := game.p_value(right, wrong)) <= level:
             value, seed = str(rule.telling_value()), job.case.seed
             guesser = Guesser(
-                target=target,
+                target=target[1],
+                servers=target[0],
                 feature=FEATURES[f],
                 telling_value=value,
                 trials=len(pairs),
@@ -143,58 +156,62 @@ def _observe(job: Job, numbers: range) -> _Observed:
     coins = Coins.seeded(p.field, f"{case.seed}/{numbers.start}")
     recovery = Recovery(job)
     outcomes: list[draws.Outcome] = []
-    noted = recording(source_of(coins), outcomes, p.K)
+    instance, has_lemmas = case.instance, lemmas.is_within_scope(case)
+    noted = recording(source_of(coins), outcomes, p.K * instance.L)
     for number in numbers:
-        user = draw_user(case.setting.model, p, coins)
+        (user, secret), rival = (case.setting.draw(p, coins) for _ in range(2))
         outcomes.clear()
-        query = make_query(case.protocol, p, user, Coins(p.field, noted))
+        queries = instance.queries(user, Coins(p.field, noted))
         job.budget.check()
-        recipe = [user], outcomes
+        recipe = runs.Recipe([user], outcomes)
         if number == numbers.start:
-            runs.require_same(case, recipe, [query])
-        # Elimination on a dense query costs far more than making it.
-        linear = case.protocol.answer is None
-        effort = (
-            len(query.rows) * job.terms if linear and len(query.rows) * p.K < 2 * job.terms else 0
-        )
+            runs.require_same(case, recipe, [queries])
+        effort = _effort(job, queries)
         if not seen.failure and (case.protocol.decode or number % (1 + effort // 2_000) == 0):
-            if miss := _sampled_miss(recovery, user, query, coins):
-                seen.failure = miss.witness(case, recipe, query)
-            elif linear and (seen.broken or number % (10 + effort // 200) == 0):
-                seen.broken += filter(None, [_broken_lemma(job, recipe, query, coins)])
-        sighting = Sighting(query, runs.view(case, query) if job.terms < 200 else None, p.K)
-        for target, secret, decoy in _contests(job, user, coins):
-            pair = sighting.features(secret), sighting.features(decoy)
-            seen.pairs.setdefault(target, []).append(pair)
+            if miss := _sampled_miss(recovery, user, queries, coins):
+                seen.failure = miss.witness(case, recipe, queries)
+            elif has_lemmas and (seen.broken or number % (10 + effort // 200) == 0):
+                seen.broken += filter(None, [_broken_lemma(job, recipe, queries[0], rival.user)])
+        for servers in _coalitions(job):
+            sighting = _sighting(job, [queries[n] for n in servers])
+            for target, *pair in contests(case, sighting, secret, rival.hidden, coins):
+                seen.pairs.setdefault((servers, target), []).append((pair[0], pair[1]))
     return seen
 
 
-def _contests(job: Job, user: User, coins: Coins) -> Iterator[tuple[str, int, int]]:
-    """Pairs of indices that a swap turns into each other without changing the prior."""
-    K = job.case.p.K
-    yield _TARGETS[0], user.W, (user.W + 1 + coins.choice(range(K - 1))) % K if K > 1 else 0
-    others = [i for i in user.S if i != user.W]
-    if job.case.setting.hides_support and others and user.rest:
-        yield _TARGETS[1], coins.choice(others), coins.choice(user.rest)
+def _effort(job: Job, queries: Queries) -> int:
+    """Elimination on a dense query costs far more than making it."""
+    rows = sum(len(sent.rows) for sent in queries if not isinstance(sent, str))
+    return rows * job.terms if rows * job.case.p.K < 2 * job.terms else 0
 
 
-def _sampled_miss(recovery: Recovery, user: User, query: Any, coins: Coins) -> Miss | None:
-    verdict = recovery.by_algebra(user, query)
+def _sighting(job: Job, seen: Sequence[Sent]) -> Sighting:
+    case = job.case
+    views = [runs.view(case.instance, sent) for sent in seen] if job.terms < 200 else None
+    received = [freeform.from_text(case.p, sent) if isinstance(sent, str) else sent for sent in seen]
+    return Sighting(received if len(received) > 1 else received[0], views, case.p.K)
+
+
+def _sampled_miss(recovery: Recovery, user: User, queries: Queries, coins: Coins) -> Miss | None:
+    verdict = recovery.by_algebra(user, queries)
     if verdict:
         return None
-    if miss := recovery.quick_miss(user, query, thorough=verdict is False):
+    if miss := recovery.quick_miss(user, queries, thorough=verdict is False):
         return miss
-    # A database, and one that differs from it only in X_W, in case the answer ignores that.
-    X = [coins.element() for _ in range(recovery.p.K)]
-    twin = [x + 1 if i == user.W else x for i, x in enumerate(X)]
-    return recovery.miss_among(user, query, [tuple(X), tuple(twin)])
+    # A database, and one that differs from it only in a wanted message, in case no answer shows that.
+    instance = recovery.instance
+    X = [coins.element() for _ in range(recovery.symbols)]
+    wanted = [instance.position(i) for terms in instance.wanted(user) for i, _ in terms][:1]
+    twin = [x + 1 if i in wanted else x for i, x in enumerate(X)]
+    return recovery.miss_among(user, queries, [tuple(X), tuple(twin)])
 
 
-def _broken_lemma(job: Job, recipe: runs.Recipe, query: Any, coins: Coins) -> BrokenLemma | None:
-    case, p, model = job.case, job.case.p, job.case.setting.model
-    rival = case.secret_of(draw_user(model, p, coins))
-    lemma, served = lemmas.serves_secret(case, query, rival)
+def _broken_lemma(job: Job, recipe: runs.Recipe, query: Any, rival: User) -> BrokenLemma | None:
+    case = job.case
+    assert case.symmetry is not None
+    secret = case.symmetry.secret_of(rival)
+    lemma, served = lemmas.serves_secret(case, query, secret)
     if served is not False:
         return None
     run = runs.describe(case, recipe)
-    return BrokenLemma(lemma=lemma, query=runs.seen(case, query), run=run, excluded=rival)
+    return BrokenLemma(lemma=lemma, query=runs.seen(query), run=run, excluded=secret)

@@ -116,7 +116,8 @@ class Sighting:
 def _rows(query: Any) -> Iterator[Sequence[tuple[int, Any]]]:
     """A free-form query is read as rows too: the numbers in each of its tuples and lists."""
     if type(query) is Query:
-        yield from query.rows
+        for row in query.rows:
+            yield [(i[0], c) for i, c in row] if row and type(row[0][0]) is tuple else row
     elif type(query) in (tuple, list, bytes):
         if numbers := [(int(x), 1) for x in query if type(x) in (int, bool, Element)]:
             yield numbers

@@ -1,8 +1,9 @@
-"""Playing the server: shown a secret index and a decoy, tell which is which.
+"""Playing the servers: shown the secret and a decoy, tell which is which.
 
-If the protocol is private, the query is independent of the two indices, and they are exchangeable.
-So whatever rule was learned from earlier queries, each fresh guess is right or wrong with equal
-chance, or a tie. Given the number of guesses that are no tie, the right ones are exactly binomial.
+The decoy is a second, independent draw from the setting. If the protocol is private, the view is
+independent of both, and they are exchangeable, whatever the prior. So whatever rule was learned
+from earlier views, each fresh guess is right or wrong with equal chance, or a tie. Given the number
+of guesses that are no tie, the right ones are exactly binomial.
 """
 
 from __future__ import annotations

@@ -6,21 +6,30 @@ from collections.abc import Sequence
 from itertools import islice, product
 
 from pirspec.algebra.linear import Vector, accumulate, add_multiple, echelon, eliminate
-from pirspec.engines.frame.case import Case, Secret
+from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.secret import Secret
 from pirspec.model.decoding import solve
 from pirspec.model.params import Params
 from pirspec.model.placement import Model
 from pirspec.model.query import Query
-from pirspec.model.user import users
 
 _MAX_TRIALS = 2_000
 
 
+def is_within_scope(case: Case) -> bool:
+    """These tests are for the paper's own form: one server's sums, one demand, one combination."""
+    instance, symmetry = case.instance, case.symmetry
+    is_plain = instance.is_linear and instance.parts is None and case.p.N == 1
+    return is_plain and symmetry is not None and symmetry.coded and (symmetry.D, symmetry.M) == (1, case.p.M)
+
+
 def serves_secret(case: Case, query: Query, secret: Secret) -> tuple[int, bool | None]:
     """The lemma for the case's privacy condition, and whether the query meets it for a secret."""
+    assert case.symmetry is not None
+    ((W,),) = secret.demands
     if secret.S is None:
-        return 2, serves_demand(case.setting.model, case.p, query, secret.W)
-    return 1, serves(case.p, query, secret.W, secret.S)
+        return 2, serves_demand(case.symmetry.model, case.p, query, W)
+    return 1, serves(case.p, query, W, secret.S)
 
 
 def serves(p: Params, query: Query, W: int, S: tuple[int, ...]) -> bool | None:
@@ -28,7 +37,8 @@ def serves(p: Params, query: Query, W: int, S: tuple[int, ...]) -> bool | None:
     if query.subfield is not None:
         if (p.q - 1) ** p.M > _MAX_TRIALS // 20:
             return None
-        solved = (solve(p.field, W, u.C.items(), query, track=False) for u in users(p, W, S))
+        every = (list(zip(S, C)) for C in product(list(p.field)[1:], repeat=p.M))
+        solved = (solve(p.field, [[(W, p.field.one)]], [Y], [query], track=False) for Y in every)
         return any(weights is not None for weights in solved)
     inside = echelon(eliminate((accumulate({}, row) for row in query.rows), {W, *S}))
     if S == (W,) or len(inside.get(W, ())) == 1:

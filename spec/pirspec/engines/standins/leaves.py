@@ -21,6 +21,8 @@ from pirspec.engines.standins.scalars import Powers, Term, Unknowns, value
 from pirspec.harness.budget import HandDown
 from pirspec.model.blame import MISTAKES, defined_at, pass_on, raised_at
 from pirspec.model.decoding import Weights, decoder_weights
+from pirspec.model.instance import Instance, Queries
+from pirspec.model.params import Params
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
@@ -41,15 +43,15 @@ def on_stand_ins(job: Job) -> Iterator[None]:
 
 
 def decoder_on_stand_ins(
-    job: Job, user: User, query: Query, adapt: Callable[[Any], Any]
-) -> Weights:
+    job: Job, user: User, queries: Sequence[Query], adapt: Callable[[Any], Any]
+) -> list[Weights]:
     """What the protocol's own decoder computes, once ``adapt`` has fitted it to the stand-ins."""
     decoder = job.parties.decoder
     assert decoder is not None
     if objection := decoder.objection:
         raise objection
     with decoder.on_stand_ins() as decode:
-        return decoder_weights(adapt(decode), job.case.p, user, query)
+        return decoder_weights(job.case.instance, user, queries, adapt(decode))
 
 
 def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
@@ -57,7 +59,8 @@ def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
     home = defined_at(function)[0], 0
     site = raised_at(error, home)
     if isinstance(error, HandDown):
-        return type(error)(error.reason, error.site or (site if site != home else None))
+        error.site = error.site or (site if site != home else None)
+        return error.with_traceback(None)
     if isinstance(error, NotLinear):
         reason = "the decoder is not plain field arithmetic on the answer and Y"
     else:
@@ -104,14 +107,26 @@ class Coefficients:
         return [(group, cosets.least(self.logs, group, n), a, b) for group, a, b in parts]
 
 
-def as_received(query: Query, unknowns: Unknowns) -> Query:
+def as_received(instance: Instance, query: Query, unknowns: Unknowns) -> Query:
     """The query as a decoder gets it: no plain 0 or 1 for an element, and no bool for an index."""
     terms: Iterable[tuple[Any, Any]] = chain.from_iterable(query.rows)
-    if not any(type(i) is bool or isinstance(c, int) for i, c in terms):
+    if instance.parts is None and not any(type(i) is bool or isinstance(c, int) for i, c in terms):
         return query
+
+    def plain(i: Any) -> Any:
+        return tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if type(i) is bool else i
+
     one = unknowns.field.one
-    rows = [[(int(i) if type(i) is bool else i, one * c) for i, c in row] for row in query.rows]
-    return Query(rows, query.subfield)
+    return Query([[(plain(i), one * c) for i, c in row] for row in query.rows], query.subfield)
+
+
+def concrete_user(p: Params, user: User) -> User:
+    """The user with every unknown pinned."""
+    wants, knows = (
+        [x if type(x) is int else {i: value(c) for i, c in x.items()} for x in items]  # type: ignore[union-attr]
+        for items in (user.wants, user.knows)
+    )
+    return User.trusted(p.K, wants, knows)
 
 
 def concrete(
@@ -150,16 +165,16 @@ def at_random(unknowns: Unknowns, seed: int) -> Iterator[Random]:
 
 
 def cross_check(
-    job: Job, recipe: runs.Recipe, coins: SymbolicCoins, queries: Sequence[Query]
+    job: Job, recipe: runs.Recipe, coins: SymbolicCoins, sent: Sequence[Queries]
 ) -> None:
     """The untouched code, on real values, must make the same draws and send the same queries."""
-    if runs.replay(job.case, recipe, spaces_of(coins)) != list(queries):
+    if runs.replay(job.case, recipe, spaces_of(coins)) != list(sent):
         raise HandDown("the code behaves differently on stand-ins")
 
 
-def confirm_recovery(job: Job, user: User, query: Query) -> None:
+def confirm_recovery(job: Job, user: User, queries: Queries) -> None:
     """The same for recovery that held on stand-ins."""
-    if not Recovery(job).by_algebra(user, query):
+    if not Recovery(job).by_algebra(user, queries):
         raise job.parties.later_objection or HandDown(
             "the decoder behaves differently on stand-ins"
         )
@@ -192,12 +207,12 @@ def failure(
             for seed in range(4):
                 with at_random(unknowns, seed) as random:
                     recipe = instance(random)
-                for query in (runs.replay(case, recipe) or [])[:1]:
-                    verdict = recovery.by_algebra(recipe[0][0], query)
+                for queries in (runs.replay(case, recipe) or [])[:1]:
+                    verdict = recovery.by_algebra(recipe.user, queries)
                     if not verdict and (
-                        miss := recovery.quick_miss(recipe[0][0], query, thorough=verdict is False)
+                        miss := recovery.quick_miss(recipe.user, queries, thorough=verdict is False)
                     ):
-                        return miss.witness(case, (recipe[0][:1], recipe[1]), query)
+                        return miss.witness(case, recipe, queries)
             raise trouble
     finally:
         unknowns.draw, unknowns.pins = draw, pins

@@ -31,10 +31,20 @@ class Unknowns:
         self.pins: dict[int, Element] = {}
         self.not_one: set[int] = set()
         self.count = 0
+        self.mark()
 
-    def restart(self, draw: draws.Source, kept: int = 0) -> None:
-        """Begin a run, with only the first ``kept`` unknowns, none of them pinned."""
-        self.draw, self.count, self.pins, self.not_one = draw, kept, {}, set()
+    def restart(self, draw: draws.Source) -> None:
+        """Begin with no unknowns."""
+        self.draw, self.count, self.pins, self.not_one = draw, 0, {}, set()
+
+    def mark(self) -> None:
+        """Note the unknowns so far, which are the situation's, and their pins."""
+        self._marked = self.count, dict(self.pins), set(self.not_one)
+
+    def rewind(self, draw: draws.Source) -> None:
+        """Begin a run from the mark."""
+        count, pins, not_one = self._marked
+        self.draw, self.count, self.pins, self.not_one = draw, count, dict(pins), set(not_one)
 
     def fresh(self, *, not_one: bool = False) -> Any:
         if self.field.q == 2 + not_one:

@@ -1,0 +1,139 @@
+"""Showing that a setting's prior treats all messages alike, by running it on tokens.
+
+The setting is closed, and its only draws are uniform choices among indices that nothing has told
+apart, and nonzero elements. So each run stands for every labelling of the messages. If the runs
+are those of a ``Symmetry``, with just its probabilities, then that is the prior.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import linecache
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any, NoReturn
+
+from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.symmetric import Symmetry
+from pirspec.engines.frame.tree import Tree
+from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.hooks import Hooks
+from pirspec.engines.indices.reordering import TokenCoins
+from pirspec.engines.indices.tokens import Items, Token, denoted
+from pirspec.engines.indices.world import World
+from pirspec.engines.standins.leaves import located
+from pirspec.engines.standins.scalars import Term
+from pirspec.harness.budget import HandDown
+from pirspec.model.placement import Model
+from pirspec.model.situation import Situation
+from pirspec.settings import coded, common, uncoded
+
+_MAX_RUNS = 4
+_UNEVEN = "the setting does not draw S and the demands uniformly, or not in a way that can be followed"
+
+
+def symmetry_of(job: Job) -> Symmetry:
+    """Hands down, with the reason, if the prior cannot be shown to have that form."""
+    setting, party, world = job.case.setting, job.parties.setting_party, World(job.case.p)
+    if party is not None and party.objection:
+        raise HandDown(f"in the setting, {party.objection.reason}", party.objection.site)
+    hooks = Hooks(world, party.origin.texts if party else _bundled_sources())
+    tree, kinds, inside = Tree(job.case.p.K + 8), set(), Fraction(0)
+    try:
+        for number, _ in enumerate(tree):
+            world.restart_undivided(tree.draw)
+            with party.on_stand_ins() if party else contextlib.nullcontext(setting.function) as run:
+                situation = hooks.callee(run)(job.case.p, _SettingCoins(world))
+            wants, S, *kind = _read(world, situation)
+            if number == _MAX_RUNS or world.unknowns.pins or (len(wants) > 1 and wants & S):
+                raise HandDown(_UNEVEN)
+            kinds.add((*kind, len(S), len(wants), _nesting(situation.hide)))
+            inside += Fraction(*tree.weight()) * bool(wants & S)
+    except BaseException as error:
+        raise located(error, setting.function) from None
+    (is_coded, hides_support, M, D, _), *others = kinds
+    models = {Fraction(M, job.case.p.K): Model.ANY, Fraction(1): Model.II, Fraction(0): Model.I}
+    if others or inside not in models:
+        raise HandDown(_UNEVEN)
+    return Symmetry(job.case.p, models[inside], is_coded, hides_support, M, D)
+
+
+@cache
+def _bundled_sources() -> dict[str, str]:
+    names = (str(module.__file__) for module in (coded, common, uncoded))
+    return {name: "".join(linecache.getlines(name)) for name in names}
+
+
+def _read(world: World, situation: Any) -> tuple[Items, Items, bool, bool]:
+    """The wanted items, those of S, whether they are known coded, and whether S is hidden."""
+    if type(situation) is not Situation or situation.hide_each is not None:
+        raise HandDown("the setting hides several values, each on its own")
+    is_coded = len(situation.knows) == 1 and type(situation.knows[0]) is TokenDict
+    S: Sequence[Any] = list(situation.knows[0]) if is_coded else situation.knows
+    wants = _in_order(world, situation.wants)
+    if not wants or (is_coded and not _is_uniform(world, list(situation.knows[0].values()))):
+        raise HandDown(_UNEVEN)
+    hidden = list(_leaves(situation.hide))
+    for hides_support, expected in ((False, situation.wants), (True, (*situation.wants, *S)), (True, (*S, *situation.wants))):
+        if len(hidden) == len(expected) and all(a is b for a, b in zip(hidden, expected)):
+            return wants, _in_order(world, S), is_coded, hides_support
+    raise HandDown("the setting hides something other than the demands, or the demands and S")
+
+
+def _in_order(world: World, tokens: Sequence[Any]) -> Items:
+    items = denoted(list(tokens))
+    if items is None or any(a is not b for a, b in zip(tokens, world.family(items).tokens)):
+        raise HandDown("the user wants or knows more than a set of messages, or one combination")
+    return items
+
+
+def _is_uniform(world: World, C: list[Any]) -> bool:
+    """Whether each coefficient is an unknown of its own."""
+    if world.p.q == 2:
+        return all(c is world.p.field.one for c in C)
+    powers = {c._powers for c in C if type(c) is Term}
+    return len(powers) == len(C) and not world.unknowns.not_one and all(len(x) == 1 and x[0][1] == 1 for x in powers)
+
+
+def _leaves(hidden: Any) -> Iterator[Any]:
+    if type(hidden) is not Token and isinstance(hidden, list | tuple):
+        for part in hidden:
+            yield from _leaves(part)
+    else:
+        yield hidden
+
+
+def _nesting(hidden: Any) -> Any:
+    return None if type(hidden) is Token else tuple(map(_nesting, hidden))
+
+
+class _SettingCoins(TokenCoins):
+    """In a setting, ``range(K)`` means the messages."""
+
+    def _logged(self, *_: object) -> NoReturn:
+        raise HandDown(_UNEVEN)
+
+    def _pool(self, items: Iterable[Any]) -> tuple[list[Any], Items]:
+        world = self._world
+        is_all = type(items) is range and items == range(world.p.K)
+        pool = list(world.family(frozenset(items)).tokens if is_all else items)
+        return pool, _in_order(world, pool)
+
+    def subset(self, items: Iterable[Any], k: int) -> list[Any]:
+        pool, among = self._pool(items)
+        cells = self._world.cells_of(among)
+        if type(k) is not int or not 0 <= k <= len(pool) or (k > 1 and len(cells) > 1):
+            raise HandDown(_UNEVEN)
+        left = len(pool)
+        for cell in cells if k else ():
+            if self._unknowns.draw(("bernoulli", len(cell), left)):
+                return list(self._take(frozenset(cell), k))
+            left -= len(cell)
+        return []
+
+    def choice(self, items: Iterable[Any]) -> Any:
+        return self.subset(items, 1)[0]
+
+    def shuffled(self, items: Iterable[Any]) -> NoReturn:
+        raise HandDown(_UNEVEN)
