@@ -1,5 +1,7 @@
 """Hold every engine to enumeration on generated protocols, and print what each one decided.
 
+Protocols that keep state go through ``check``, on a file and on an object.
+
 Run it as ``python benchmarks/agreement.py COUNT [--seed N] [--jobs N]``. It fails on any
 disagreement. The table depends on COUNT, the seed and the version of Hypothesis, not on the jobs.
 """
@@ -8,6 +10,7 @@ import argparse
 import os
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -42,8 +45,10 @@ def main():
         trials = pool.map(compare, programs, chunksize=20)
         quiet = not console.is_terminal
         census = Census(track(trials, "Comparing", options.count, console=console, disable=quiet))
-    for trial in sorted(census.failed, key=lambda trial: len(trial.program.source))[:SHOWN]:
+    for trial in sorted(census.failed, key=lambda trial: len(trial.program.text))[:SHOWN]:
         print(trial)
+    for fault, number in Counter(t.disagreements[0] for t in census.failed).most_common():
+        print(f"{number} with: {fault}")
     print(census)
     wall, cpu = time.perf_counter() - start, sum(os.times()[:4])
     print(

@@ -170,11 +170,14 @@ HANDED_DOWN = """
     hash(frozenset(S))                           # tokens cannot follow
     T = set(S); T |= {W}; 0                      # tokens cannot follow
     {rest[0]}                                    # only some of the sorted
-    {W, 0}                                       # or with numbers
+    {W, 0}                                       # together with other values
+    {W}.add(0)                                   # or with numbers
     set(S) == set([0])                           # combined with something else
     set(S) | {0}                                 # combined with something else
     set(S) <= list(S)                            # combined with something else
-    list({1, 0})                                 # set is iterated
+    T = set(); T.update([1, 0]); list(T)         # set is iterated
+    T = set(); T.update(i for i in S if not T)   # tokens cannot follow
+    {W}.issubset(iter(S))                        # read only in part
     frozenset(S).add(W)                          # frozen
     T = set(S); [T.add(W) for _ in T]            # has been iterated
     [i for i in range(p.K) if i in S if i == S[0]]  # only some of the sorted

@@ -13,7 +13,7 @@ from pirspec.engines.symbolic import coefficients, indices
 from pirspec.engines.verdict import Status
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
-from tests.generated import witnesses
+from tests.generated import checking, witnesses
 from tests.generated.program import Program
 from tests.generated.reference import Enumeration, against_theory
 
@@ -24,7 +24,7 @@ BROKEN = "breaks the interface"
 TOO_LARGE = "too large"
 
 SAMPLED_EVERY = 5
-THEORY_EVERY = 10
+THEORY_EVERY = 2
 
 _SECOND_LINE = ("behaves differently on stand-ins", "raised ProtocolError")
 """Reasons which mean that only the replay on real values stood between stand-ins and a verdict."""
@@ -57,6 +57,8 @@ class Trial:
     disagreements: list[str] = attrs.Factory(list)
     second_line: int = 0
     met_theory: bool = False
+    checks: list[str] = attrs.Factory(list)
+    """The outcome of each real check."""
 
     def __str__(self):
         return "\n".join([*self.disagreements, str(self.program)])
@@ -64,6 +66,37 @@ class Trial:
 
 def compare(program, *, thorough=False):
     """Only some programs meet the sampled engine and the theory, unless ``thorough``."""
+    if program.twin:
+        return _with_state(program, compare(program.twin, thorough=thorough))
+    trial = _by_engine(program, thorough)
+    if program.helper:
+        _require_same(trial, checking.checked(program, "file"))
+    return trial
+
+
+def _with_state(program, trial):
+    """The engines have met the twin. The program itself is for ``check``, which watches state."""
+    trial.program, twins = program, checking.checked(program.twin, "object")
+    _require_same(trial, twins)
+    trial.checks.clear()
+    for route in checking.ROUTES:
+        result = checking.checked(program, route)
+        trial.checks.append(checking.outcome(result))
+        trial.disagreements += (f"{route}: {x}" for x in checking.faults(program, result, twins))
+    return trial
+
+
+def _require_same(trial, result):
+    """Hold a real check of a stateless program to enumeration."""
+    trial.checks.append(checking.outcome(result))
+    for part in PROPERTIES:
+        expected = trial.outcomes["exhaustive", part]
+        found = BROKEN if isinstance(result, ProtocolError) else getattr(result, part).status
+        if expected not in (found, TOO_LARGE):
+            trial.disagreements.append(f"check: {part} is {found}, and {expected} by enumeration")
+
+
+def _by_engine(program, thorough):
     trial = Trial(program)
     with program.case() as case:
         bench, enumeration = _Bench(case, trial), Enumeration(case)

@@ -235,11 +235,11 @@ RULES = {
     ),
 }
 
-_EVERY_SETTING = "pcsi-i pcsi-ii pcsi-any csi-i csi-ii csi-any"
+EVERY_SETTING = "pcsi-i pcsi-ii pcsi-any csi-i csi-ii csi-any"
 
 FREE = Outline(
     "free",
-    _EVERY_SETTING,
+    EVERY_SETTING,
     lambda K, M, q: True,
     """
     A, B = $start, $start
@@ -253,7 +253,7 @@ FREE = Outline(
 
 MONOMIALS = Outline(
     "monomials",
-    _EVERY_SETTING,
+    EVERY_SETTING,
     lambda K, M, q: K <= 3 and q > 3,
     """
     x, y = $unit, coins.nonzero()

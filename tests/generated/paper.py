@@ -17,6 +17,7 @@ class Outline:
     fits: Callable[[int, int, int], bool]
     query: str
     decoder: str
+    top: str = ""
 
 
 RULES = {
@@ -141,8 +142,8 @@ RULES = {
         "$nonzero ** 2",
         "($C{i} if $in_S{i} else $nonzero)",
         "($C{i} if $in_S{i} else $nonzero) ** 2",
-        "($C{i} ** -3 if $in_S{i} else $nonzero ** 3)",
-        "($unlike{user.C[i]} if i in user.C and i == user.W else $nonzero)",
+        "(($C{i}) ** -3 if $in_S{i} else $nonzero ** 3)",
+        "($unlike{user.C[i]} if p.q > 2 and i in user.C and i == user.W else $nonzero)",
     ),
 }
 

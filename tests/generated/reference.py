@@ -10,8 +10,9 @@ from pirspec import theory
 from pirspec.engines import exhaustive
 from pirspec.engines.case import Secret
 from pirspec.engines.verdict import Status
-from pirspec.model.query import download
+from pirspec.model import freeform
 from pirspec.theory.distribution import databases
+from pirspec.theory.rate import expected_download
 from pirspec.theory.recoverability import is_recoverable_by_rank
 from tests.generated.witnesses import decoded
 
@@ -58,9 +59,7 @@ def against_theory(case, findings, enumeration):
     """Where the exhaustive engine departs from ``pirspec.theory``."""
     p, privacy = case.p, findings.privacy
     joint = theory.joint(case.protocol, p, case.setting)
-    expected = {
-        "download": sum(chance * download(p.field, query) for (_, query), chance in joint.items())
-    }
+    expected = {"download": expected_download(case.protocol, p, joint)}
     found = {
         "download": findings.download,
         "private": privacy.status == Status.PROVED,
@@ -91,7 +90,7 @@ def against_theory(case, findings, enumeration):
 def _recoverable(case, joint):
     """None if the protocol's own decoder would have to be tried on too many databases."""
     p, protocol = case.p, case.protocol
-    small = len(joint) * p.q**p.K <= _MAX_DECODINGS
+    small = protocol.answer or len(joint) * p.q**p.K <= _MAX_DECODINGS
     if not (
         theory.is_recoverable(protocol, p, joint) if small else is_recoverable_by_rank(p, joint)
     ):
@@ -101,7 +100,8 @@ def _recoverable(case, joint):
     if not small:
         return None
     return all(
-        decoded(case, user, query, X) == int(X[user.W])
+        decoded(case, user, freeform.from_text(p, query) if protocol.answer else query, X)
+        == int(X[user.W])
         for user, query in joint
         for X in databases(p)
     )

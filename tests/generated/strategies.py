@@ -7,6 +7,7 @@ where its own draws would favour a few, and a failing tape still shrinks towards
 import itertools
 from random import Random
 
+import attrs
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
@@ -17,19 +18,26 @@ from pirspec.model import draws
 from pirspec.model.decoding import decoder_weights
 from pirspec.model.protocol import make_query
 from pirspec.model.user import draw_user
-from tests.generated import free, paper
+from tests.generated import free, layouts, paper, quirks, stateful
 from tests.generated.grammar import Dice, expand
 from tests.generated.idioms import IDIOMS
-from tests.generated.program import Program, loaded, module
+from tests.generated.program import Program, Text, loaded
 
-RULES = IDIOMS | paper.RULES | free.RULES
+RULES = IDIOMS | paper.RULES | free.RULES | quirks.RULES
 FIELDS = (2, 3, 4, 5, 7, 8, 9, 13, 16)
 
 _TAPE = 256
 _BATCH = 110
-_OUTLINES = [*paper.OUTLINES * 2, *[free.FREE] * 8, *[free.MONOMIALS, free.RANKED] * 2]
+_OUTLINES = [
+    *paper.OUTLINES * 2,
+    *[free.FREE] * 8,
+    *[free.MONOMIALS, free.RANKED] * 2,
+    *quirks.OUTLINES * 3,
+]
 _RUNS = (250, 250, 450, 450, 800, 1_600)
 """A program may take one of these numbers of runs to enumerate."""
+_STATEFUL_RUNS = 40
+"""Far fewer, as each call of code that keeps state is repeated in a new copy."""
 
 
 def programs():
@@ -46,7 +54,7 @@ def distinct(count, number, spread=map):
     while missing := max(0, count - len(found)):
         for batch in spread(_batch, list(itertools.islice(seeds, -(-missing // _BATCH)))):
             for program in batch:
-                found.setdefault(program.source, program)
+                found.setdefault(program.text, program)
     return list(found.values())[:count]
 
 
@@ -71,10 +79,12 @@ def _batch(name):
 
 def write(dice):
     """A program, or None if no size tried was small enough."""
+    if dice.one_in(16):
+        return write_stateful(dice, dice.pick([*stateful.PLACES]), dice.pick([*stateful.USES]))
     outline = dice.pick(_OUTLINES)
     setting = Setting(dice.pick(outline.settings.split()))
     judged = f"p{setting}" if dice.one_in(6) and not setting.hides_support else None
-    rounds = 2 if dice.one_in(12) else 1
+    rounds = 2 if dice.one_in(9) else 1
     aimless = outline not in paper.OUTLINES
     mutations = 0 if aimless else dice.pick((0, 0, 1, 1, 1, 2))
     faults = [dice.one_in(4) for _ in range(mutations)]
@@ -82,14 +92,36 @@ def write(dice):
     in_decoder = sum(faults) * own_decoder
     query = expand(outline.query, RULES, dice, mutations - in_decoder)
     decoder = expand(outline.decoder, RULES, dice, in_decoder) if own_decoder else None
-    source = module(setting, query, decoder)
-    with loaded(source) as protocol:
-        size = _affordable_size(protocol, outline, rounds, dice)
-    return size and Program(source, size, judged, rounds, outline.name, mutations)
+    text = Text(setting, query, decoder, top=outline.top)
+    if dice.one_in(8):
+        text = layouts.with_helper(text, dice)
+    if not aimless and dice.one_in(5):
+        slips = dice.pick((0, 1))
+        text, mutations = layouts.with_answer(text, dice, slips), mutations + slips
+    with loaded(text.source, text.helper) as protocol:
+        size = _affordable_size(protocol, outline, rounds, dice, dice.pick(_RUNS))
+    return size and Program(text.source, size, judged, rounds, outline.name, mutations, text.helper)
 
 
-def _affordable_size(protocol, outline, rounds, dice):
-    limit, model = dice.pick(_RUNS), protocol.setting.model
+def write_stateful(dice, place, use):
+    """A program that keeps state. A dishonest one starts from a twin that is right."""
+    outline, is_honest = dice.pick(paper.OUTLINES), stateful.USES[use].is_honest
+    setting = Setting(dice.pick(outline.settings.split()))
+    mutations, rounds = dice.pick([(0, 1), (0, 1), (1, 1), (0, 2)]) if is_honest else (0, 1)
+    query = expand(outline.query, RULES, dice, mutations)
+    decoder = expand(outline.decoder, RULES, dice) if dice.one_in(3) and is_honest else None
+    text = Text(setting, query, decoder)
+    with loaded(text.source) as protocol:
+        size = _affordable_size(protocol, outline, rounds, dice, _STATEFUL_RUNS)
+    if size is None:
+        return None
+    twin = Program(text.source, size, None, rounds, outline.name, mutations)
+    text = stateful.with_state(text, place, use, dice)
+    return attrs.evolve(twin, source=text.source, helper=text.helper, twin=twin, state=(place, use))
+
+
+def _affordable_size(protocol, outline, rounds, dice, limit):
+    model = protocol.setting.model
     first = dice.pick((3, 3, 4, 4, 4, 5, 5, 6, 6, 2))
     for K in [*range(first, 2, -1), *range(first + 1, 5), 2]:
         sizes = [(K, M, q) for M in model.M_range(K) for q in FIELDS if outline.fits(K, M, q)]
@@ -122,7 +154,9 @@ def _is_within(limit, case):
         except ProtocolError:
             continue
         try:
-            if protocol.decode:
+            if protocol.answer:
+                databases = 1 + p.q**p.K // 4
+            elif protocol.decode:
                 decoder_weights(protocol.decode, p, user, query)
         except NotLinear:
             databases = 1 + p.q**p.K // 4

@@ -12,7 +12,10 @@ from tests.generated.strategies import distinct
 
 @pytest.fixture(scope="module")
 def programs():
-    return sorted(distinct(100, 1), key=lambda program: -program.mutations)
+    return sorted(
+        (program for program in distinct(110, 1) if not program.state),
+        key=lambda program: -program.mutations,
+    )
 
 
 def caught(programs, complaint, *, containing="", thorough=False):

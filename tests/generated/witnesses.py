@@ -5,8 +5,8 @@ from fractions import Fraction
 from pirspec import Coins, Query, User
 from pirspec.engines.case import Secret
 from pirspec.engines.witness import BrokenLemma, FailedRecovery, Guesser, Leak
-from pirspec.model.protocol import make_query
-from pirspec.model.query import linear_answer
+from pirspec.model import freeform
+from pirspec.model.protocol import answer_symbols, make_query
 from pirspec.model.user import side_symbol
 
 
@@ -32,6 +32,8 @@ def faults(case, witness, truth):
 
 
 def _query(case, seen):
+    if case.protocol.answer:
+        return freeform.from_text(case.p, seen.text)
     return Query([[(i, case.p.field(c)) for i, c in row] for row in seen.rows], seen.subfield)
 
 
@@ -61,14 +63,14 @@ def _of_leak(case, leak, priors, chances):
             return
 
 
-def known_to(p, user, query, X):
+def known_to(case, user, query, X):
     """The answer and Y."""
-    return linear_answer(p.field, query, X), side_symbol(p, user, X)
+    return answer_symbols(case.protocol, case.p, query, X), side_symbol(case.p, user, X)
 
 
 def decoded(case, user, query, X):
     """The number of the element that the protocol's decoder returns, or None if it fails."""
-    known = known_to(case.p, user, query, X)
+    known = known_to(case, user, query, X)
     try:
         return int(case.p.field.coerce(case.protocol.decode(case.p, user, query, *known)))
     except Exception:
@@ -80,7 +82,7 @@ def _of_recovery(case, witness, user, query):
     X = [p.field(x) for x in witness.database]
     if witness.other_database is not None:
         twin = [p.field(x) for x in witness.other_database]
-        if known_to(p, user, query, X) != known_to(p, user, query, twin):
+        if known_to(case, user, query, X) != known_to(case, user, query, twin):
             yield "the user can tell the witness's two databases apart"
         if X[user.W] == twin[user.W]:
             yield "the witness's two databases have the same demand"

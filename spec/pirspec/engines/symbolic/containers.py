@@ -9,10 +9,21 @@ from typing import Any
 from pirspec.algebra.field import Element
 from pirspec.engines.symbolic.scalars import Term
 from pirspec.engines.symbolic.tokens import Family, Items, Token, is_no_index, whole_families
-from pirspec.engines.symbolic.world import Opaque, World, holds
+from pirspec.engines.symbolic.world import Indices, Opaque, World, holds
 from pirspec.harness.budget import HandDown
+from pirspec.model.params import Params
 
 _ABSENT = object()
+_PLAIN_KEYS = {Token, Term, Element, Params, Fraction, int, bool, float, str, bytes, type(None)}
+
+
+def _is_plain_key(key: Any) -> bool:
+    """Whether hashing and comparing it runs none of the author's code, so that no count shows."""
+    kind: Any = type(key)
+    for base in (object, tuple, frozenset):
+        if kind.__hash__ is base.__hash__ and kind.__eq__ is base.__eq__:
+            return base is object or all(map(_is_plain_key, key))
+    return kind in _PLAIN_KEYS
 
 
 def _pattern(value: Any, key: Token, world: World) -> Any:
@@ -65,6 +76,8 @@ class TokenDict(Opaque):
 
     def _slot(self, key: Any) -> tuple[bool, Any]:
         is_token = type(key) is Token
+        if type(key) not in _PLAIN_KEYS and not _is_plain_key(key):
+            raise HandDown("a dict that may hold indices has a key with its own hash or equality")
         could_be_index = not is_token and not is_no_index(key, self._world.p.K)
         if (is_token and self._numbers) or (could_be_index and self._home):
             raise HandDown("a dict mixes indices and numbers as keys")
@@ -149,7 +162,16 @@ class TokenDict(Opaque):
     def update(self, other: Any, /) -> None:
         if self._frozen:
             raise HandDown("user.C is changed")
-        for key, value in pairs_of(other):
+        if type(other) is TokenDict:
+            other = list(other.items())
+        elif issubclass(type(other), dict) and type(other).__iter__ is dict.__iter__:
+            other = dict.items(other)  # Python reads past the methods of such a subclass
+        elif is_mapping(other):
+            for key in list(iter(other.keys())):
+                self[key] = other[key]
+            return
+        for pair in other:
+            key, value = list(iter(pair))  # as Python does
             self[key] = value
 
     def __or__(self, other: Any) -> TokenDict:
@@ -166,12 +188,9 @@ class TokenDict(Opaque):
 Mapping.register(TokenDict)  # Counter and its like ask
 
 
-def pairs_of(source: Any) -> Iterable[Any]:
-    """What ``dict(source)`` would be made of. Python itself reads any mapping but a stand-in."""
-    if type(source) is TokenDict:
-        return list(source.items())
-    is_mapping = not isinstance(source, Opaque) and hasattr(source, "keys")
-    return dict(source).items() if is_mapping else source
+def is_mapping(source: Any) -> bool:
+    """Whether ``dict(source)`` would read it by its keys, and not as pairs."""
+    return type(source) is TokenDict or (not isinstance(source, Opaque) and hasattr(source, "keys"))
 
 
 def _plain_dict(other: Any) -> Any:
@@ -219,13 +238,20 @@ class TokenSet(Opaque):
         return result
 
     def update(self, members: Iterable[Any], /) -> None:
-        members = list(members)
         self._require_changeable()
-        covered, partial = whole_families(x for x in members if type(x) is Token)
-        self._items |= covered
-        self._plain.update(x for x in members if type(x) is not Token)
-        if partial or (self._items and self._plain):
+        items, plain, tokens = self._items, self._plain, list[Token]()
+        # A real set grows as it reads. This one cannot, so until it has read all, it has no
+        # contents: a generator that looks at it, or code that runs after a failure, hands down.
+        del self._items, self._plain
+        if issubclass(type(members), set | frozenset) or type(members) is dict:
+            plain.update(members)
+        else:
+            for member in members:
+                (tokens.append if type(member) is Token else plain.add)(member)
+        covered, partial = whole_families(tokens)
+        if partial or ((items or covered) and plain):
             raise HandDown("a set is made of only some of the sorted indices, or with numbers")
+        self._items, self._plain = items | covered, plain
 
     def add(self, member: Any, /) -> None:
         self.update([member])
@@ -235,6 +261,7 @@ class TokenSet(Opaque):
         self._items -= self._of(TokenSet(self._world, [member]))
 
     def remove(self, member: Any, /) -> None:
+        self._require_changeable()
         if member not in self:
             raise KeyError(member)
         self.discard(member)
@@ -257,7 +284,7 @@ class TokenSet(Opaque):
         raise HandDown("a set of indices is combined with something else")
 
     def __contains__(self, member: Any) -> bool:
-        if self._plain:
+        if self._plain or not (self._items or type(member) is Token):
             return member in self._plain
         return holds(self._items, member, self._world.p.K)
 
@@ -299,13 +326,17 @@ class TokenSet(Opaque):
         return result
 
     def issubset(self, other: Iterable[Any], /) -> bool:
+        if type(other) not in (list, tuple, Indices, set, frozenset, TokenSet, TokenDict, Keys):
+            raise HandDown("a set is compared with something that Python may read only in part")
         return self <= TokenSet(self._world, other)
 
+    # Python copies the set before it reads the other, which could change it.
+
     def union(self, other: Iterable[Any], /) -> TokenSet:
-        return self | TokenSet(self._world, other)
+        return self._wrapped(self._of(self)) | TokenSet(self._world, other)
 
     def difference(self, other: Iterable[Any], /) -> TokenSet:
-        return self - TokenSet(self._world, other)
+        return self._wrapped(self._of(self)) - TokenSet(self._world, other)
 
     # Without these, Python would rebind the name where a real set changes in place.
     __ior__ = __iand__ = __isub__ = Opaque._refuse

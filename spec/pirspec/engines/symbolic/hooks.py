@@ -7,11 +7,10 @@ hand-down: what ran before it may have had effects, and cannot be run again.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from pirspec.engines.symbolic.containers import Keys, TokenDict, TokenSet, pairs_of
+from pirspec.engines.symbolic.containers import Keys, TokenDict, TokenSet, is_mapping
 from pirspec.engines.symbolic.reordering import Sorted, TokenCoins, sort
 from pirspec.engines.symbolic.rewriting import HOOKS, rewritten
 from pirspec.engines.symbolic.tokens import Token, among, denoted, whole_families
@@ -25,21 +24,30 @@ Test = Callable[[Any], Any]
 Lazy = Callable[[], tuple[Any, ...]]
 
 _SEQUENCES = (list, tuple, Sorted, Indices)
-_WITHOUT_EFFECTS = {
-    *_SEQUENCES,
-    Token,
-    TokenDict,
-    TokenSet,
-    Keys,
-    User,
-    Params,
-    int,
-    range,
-    set,
-    frozenset,
-    dict,
-}
-"""Reading an attribute or an item of one of these, or unpacking it, changes nothing."""
+_INERT = {Token, Indices, User, Params, int, bool, str, range, type(None)}
+
+
+class _Boxed:
+    """A token in a form that Python's own dict or set can hold, while one is being built."""
+
+    __slots__ = ("token",)
+
+    def __init__(self, token: Token) -> None:
+        self.token = token
+
+
+def _unboxed(key: Any) -> Any:
+    return key.token if type(key) is _Boxed else key
+
+
+def _is_inert(value: Any) -> bool:
+    """Whether it can be read, unpacked, hashed and compared without running the author's code."""
+    kind = type(value)
+    if kind is TokenSet:
+        return all(map(_is_inert, value._plain))
+    if kind in (list, tuple, Sorted, set, frozenset, dict, TokenDict, Keys):
+        return all(map(_is_inert, value))
+    return kind in _INERT
 
 
 def _is_token(value: Any) -> bool:
@@ -61,7 +69,7 @@ class Hooks:
         self._builtins = {
             id(dict): self.dict,
             id(set): self.set,
-            id(frozenset): lambda members=(), /: self._set(members, frozenset),
+            id(frozenset): lambda members=(), /: self.unboxed(frozenset(self.members(members))),
             id(sorted): self.sorted,
         }
 
@@ -76,10 +84,9 @@ class Hooks:
             return self._twins[function]
         if kind is Protocol:
             return self.callee(function.function)
-        if kind is BuiltinFunctionType and function.__qualname__ in ("list.sort", "Sorted.sort"):
-            return lambda *, key=None, reverse=False: sort(
-                self.world, function.__self__, key, reverse
-            )
+        owner: Any = function.__self__ if kind is BuiltinFunctionType else None
+        if type(owner) in (list, Sorted) and function.__name__ == "sort":
+            return lambda *, key=None, reverse=False: sort(self.world, owner, key, reverse)
         return self._builtins.get(id(function), function)
 
     def sorted(self, values: Iterable[Any], /, *, key: Any = None, reverse: Any = False) -> Any:
@@ -89,47 +96,53 @@ class Hooks:
 
     def contains(self, member: Any, container: Any) -> bool:
         if _is_token(member) and type(container) in (list, tuple, Sorted):
-            tokens = list(filter(_is_token, container))
-            if any(token is member for token in tokens):
-                return True
-            others = [x for x in container if not _is_token(x)]
-            return among(member, *whole_families(tokens)) or member in others
+            others = [x for x in container if type(x) is not Token]
+            if _is_inert(others):  # so the order of the comparisons cannot show
+                tokens = list(filter(_is_token, container))
+                if any(token is member for token in tokens):
+                    return True
+                return among(member, *whole_families(tokens)) or member in others
         return member in container
 
-    @staticmethod
-    def pairs(mapping: Any) -> Any:
-        """For ``**mapping`` in a dict display."""
-        return list(pairs_of(mapping if type(mapping) is TokenDict else {**mapping}))
+    # Python itself builds every dict and set, with each token in a box. ``{a, *b}`` becomes
+    # ``unboxed({key(a), *members(b)})``.
 
-    def dict(self, source: Any = (), /, **named: Any) -> Any:
-        pairs = [*map(tuple, pairs_of(source)), *named.items()]
-        if pairs and not any(pair and _is_token(pair[0]) for pair in pairs):
-            return dict(pairs)
-        return TokenDict(self.world, pairs)
+    @staticmethod
+    def key(value: Any) -> Any:
+        return _Boxed(value) if type(value) is Token else value
+
+    def mapping(self, source: Any) -> Any:
+        if type(source) is TokenDict:
+            return {self.key(key): value for key, value in source.items()}
+        return source
+
+    def members(self, values: Any) -> Any:
+        """A set or a dict stays whole, as Python has its own way to read those."""
+        if issubclass(type(values), set | frozenset) or type(values) in (dict, TokenDict):
+            return self.mapping(values)
+        return map(self.key, values)
+
+    def unboxed(self, built: Any) -> Any:
+        if built and _Boxed not in map(type, built):
+            return built
+        if type(built) is dict:
+            return TokenDict(self.world, zip(map(_unboxed, built), built.values()))
+        if any(type(member) is not _Boxed for member in built):
+            raise HandDown("a set is made of indices together with other values")
+        return TokenSet(self.world, map(_unboxed, built), frozen=type(built) is frozenset)
 
     def set(self, members: Any = (), /) -> Any:
-        return self._set(members, set)
+        return self.unboxed(set(self.members(members)))
 
-    def _set(self, members: Any, kind: Callable[[Any], Any]) -> Any:
-        # A set made from a real dict may be in another order than one made from a list.
-        same_order = type(members) is not TokenDict
-        members = self.spread(members)
-        if same_order and members and not any(map(_is_token, members)):
-            return kind(members)
-        return TokenSet(self.world, members, frozen=kind is frozenset)
-
-    @staticmethod
-    def spread(values: Any) -> Any:
-        """The values, all taken now. A real set or dict stays whole, as Python copies its order."""
-        is_real = isinstance(values, set | frozenset) or type(values) is dict
-        return values if is_real else list(values)
-
-    def display(self, *parts: Any) -> Any:
-        """``{a, *b}`` is ``display([a], spread(b))``."""
-        members = [member for part in parts for member in part]
-        if not members or any(map(_is_token, members)):
-            return TokenSet(self.world, members)
-        return set().union(*parts)
+    def dict(self, source: Any = (), /, **named: Any) -> Any:
+        if is_mapping(source):
+            return self.unboxed(dict(self.mapping(source), **named))
+        built = {}
+        for pair in source:
+            key, value = list(iter(pair))  # as Python does
+            built[self.key(key)] = value
+        built.update(named)
+        return self.unboxed(built)
 
     @staticmethod
     def minus(a: Any, b: Any) -> Any:
@@ -141,9 +154,15 @@ class Hooks:
         takes_all = type(owner) is TokenCoins or any(
             function is f for f in (list, tuple, sorted, set)
         )
-        if takes_all and self._asks_tokens(values, *reads):
-            return partial(self.callee(function), self._selected(test))
-        return partial(self.callee(function), (value for value in values if test(value)))
+        lazy = (value for value in values if test(value))
+
+        def call(*arguments: Any, **options: Any) -> Any:
+            """By now the other arguments have had their effects on what the test reads."""
+            is_asked = takes_all and self._asks_tokens(values, *reads)
+            first = self._selected(test) if is_asked else lazy
+            return self.callee(function)(first, *arguments, **options)
+
+        return call
 
     def select(self, values: Iterable[Any], test: Test, *reads: Lazy) -> list[Any]:
         """For ``[i for i in values if test]``, where the test only compares i with operands."""
@@ -155,10 +174,11 @@ class Hooks:
         """Whether all K numbers are compared with tokens, by a test that has no effects."""
         if type(values) is not range or values != range(self.world.p.K):
             return False
-        if not all(type(value) in _WITHOUT_EFFECTS for value in variables()):
+        try:
+            found = operands() if _is_inert(variables()) else ()
+        except Exception:  # the test may never come to that operand, so leave it to Python
             return False
-        found = operands()
-        return all(type(x) in _WITHOUT_EFFECTS for x in found) and any(map(_holds_tokens, found))
+        return _is_inert(found) and any(map(_holds_tokens, found))
 
     def _selected(self, test: Test) -> list[Any]:
         """All K numbers, filtered by a test that tokens can answer, are those items in order."""

@@ -12,6 +12,7 @@ from pirspec.engines.symbolic.coins import SymbolicCoins
 from pirspec.engines.symbolic.containers import TokenDict
 from pirspec.engines.symbolic.tokens import Items, Token, denoted
 from pirspec.engines.symbolic.world import World
+from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 from pirspec.model.coins import Coins
 
@@ -83,15 +84,26 @@ class Listing:
 class Sorted(list[Any]):
     """A list that knows one thing more: lists of different sets of indices are not equal."""
 
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, list):
-            mine, theirs = denoted(self), denoted(other)
-            if mine is not None and theirs is not None and mine != theirs:
-                return False
-        return super().__eq__(other)
+    def __eq__(self, other: Any) -> Any:
+        if type(other) not in (list, Sorted):
+            return NotImplemented  # Python asks a subclass of list before it asks a plain list
+        mine, theirs = denoted(self), denoted(other)
+        return (mine is None or theirs is None or mine == theirs) and list.__eq__(self, other)
 
-    def __ne__(self, other: object) -> bool:
-        return not self == other
+    def __ne__(self, other: Any) -> Any:
+        return not self == other if type(other) in (list, Sorted) else NotImplemented
+
+    def __lt__(self, other: Any) -> Any:
+        return list(self) < other
+
+    def __le__(self, other: Any) -> Any:
+        return list(self) <= other
+
+    def __gt__(self, other: Any) -> Any:
+        return list(self) > other
+
+    def __ge__(self, other: Any) -> Any:
+        return list(self) >= other
 
     __hash__ = None
 
@@ -100,17 +112,24 @@ def sort(world: World, entries: list[Any], key: Callable[[Any], Any] | None, rev
     """``entries.sort(key=key, reverse=reverse)``: Python's own, unless the keys are tokens."""
     keys: list[Any] = []
 
-    def noted(entry: Any) -> int:
-        keys.append(entry if key is None else key(entry))
-        return 0
+    def by_tokens() -> bool:
+        return bool(keys) and type(_head(keys[0])) is Token
 
-    # Every key ties, so nothing moves. The author's key is called just as Python would call it.
-    list.sort(entries, key=noted, reverse=reverse)
+    def noted(entry: Any) -> Any:
+        keys.append(entry if key is None else key(entry))
+        return 0 if by_tokens() else keys[-1]
+
+    # Python calls the author's key. If that gives tokens, all tie here and nothing moves yet.
+    entries.sort(key=noted, reverse=reverse)
+    if not by_tokens():
+        return
+    if type(reverse) not in (bool, int):
+        raise HandDown("indices are sorted with a reverse= that is no bool")
     if listing := Listing.of(world, list(entries), keys):
         entries[:] = listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1]
     else:
         waiting = iter(keys)
-        list.sort(entries, key=lambda _: next(waiting), reverse=reverse)
+        entries.sort(key=lambda _: next(waiting), reverse=reverse)
 
 
 class TokenCoins(SymbolicCoins):

@@ -38,8 +38,10 @@ def _hook(name: str, like: ast.expr, *arguments: ast.expr) -> ast.expr:
     return ast.copy_location(ast.Call(method, list(arguments), []), like)
 
 
-def _pair(key: ast.expr, value: ast.expr) -> ast.expr:
-    return ast.Tuple([key, value], ast.Load())
+def _member(node: ast.expr) -> ast.expr:
+    if isinstance(node, ast.Starred):
+        return ast.Starred(_hook("members", node, node.value), ast.Load())
+    return _hook("key", node, node)
 
 
 class _Rewriter(ast.NodeTransformer):
@@ -69,29 +71,27 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Dict(self, node: ast.Dict) -> ast.expr:
         self.generic_visit(node)
-        pairs = [
-            _pair(key, value) if key else ast.Starred(_hook("pairs", node, value), ast.Load())
-            for key, value in zip(node.keys, node.values)
-        ]
-        return _hook("dict", node, ast.List(pairs, ast.Load()))
+        node.values = [x if k else _hook("mapping", x, x) for k, x in zip(node.keys, node.values)]
+        node.keys = [key and _hook("key", key, key) for key in node.keys]
+        return _hook("unboxed", node, node)
 
     def visit_DictComp(self, node: ast.DictComp) -> ast.expr:
         self.generic_visit(node)
-        return _hook("dict", node, ast.ListComp(_pair(node.key, node.value), node.generators))
+        # From Python 3.15 on, ``{**d for d in ds}`` has d as its key, and no value.
+        node.key = _hook("key" if node.value else "mapping", node.key, node.key)
+        return _hook("unboxed", node, node)
 
     def visit_Set(self, node: ast.Set) -> ast.expr:
         if not any(isinstance(part, ast.Name) for part in ast.walk(node)):
             return node  # a constant, whose order is the compiler's
         self.generic_visit(node)
-        parts = (
-            _hook("spread", x, x.value) if isinstance(x, ast.Starred) else ast.List([x], ast.Load())
-            for x in node.elts
-        )
-        return _hook("display", node, *parts)
+        node.elts = list(map(_member, node.elts))
+        return _hook("unboxed", node, node)
 
     def visit_SetComp(self, node: ast.SetComp) -> ast.expr:
         self.generic_visit(node)
-        return _hook("set", node, ast.ListComp(node.elt, node.generators))
+        node.elt = _member(node.elt)
+        return _hook("unboxed", node, node)
 
     def visit_ListComp(self, node: ast.ListComp) -> ast.AST:
         parts = self._filter_parts(node)
@@ -101,8 +101,9 @@ class _Rewriter(ast.NodeTransformer):
         """For ``i for i in xs if test``: xs, then the test, its variables and its operands."""
         match node.elt, node.generators:
             case ast.Name(item), [ast.comprehension(ast.Name(name), values, [_, *_] as tests, 0)]:
-                test = ast.BoolOp(ast.And(), [*tests, ast.Constant(True)])
-                operands = _operands(test.values[:-1], name) if item == name else None
+                passes = ast.BoolOp(ast.And(), [*tests, ast.Constant(True)])
+                test = ast.IfExp(passes, ast.Constant(True), ast.Constant(False))
+                operands = _operands(tests, name) if item == name else None
             case _:
                 return None
         if operands is None:
