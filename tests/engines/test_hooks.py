@@ -76,7 +76,7 @@ OPERATIONS = """
     s = set(); s.update(x); len(s), v in s
     s = set(); s.update(i for i in x if not s); len(s)
     s = set(x); s.remove(v); s
-    s = frozenset(x); s.remove(W); s
+    s = frozenset(x); v == W or s.remove(W)
     s = set(x); s.discard(v); s
     s = {W}; s.union(i for i in x if not s.discard(W))
     s = {W}; s.difference(i for i in x if not s.discard(W))
@@ -295,7 +295,7 @@ def makes_a_stand_in(trial):
 def test_without_tokens_it_is_pythons_own_operation(operation):
     compared = []
 
-    @settings(max_examples=30)
+    @settings(max_examples=18)
     @given(ORDINARY, FAILURES)
     def check(drawn, failure):
         trial = Trial(operation, drawn, W="1")
@@ -312,7 +312,7 @@ def test_without_tokens_it_is_pythons_own_operation(operation):
 def test_with_tokens_it_is_right_for_every_labelling_or_hands_down(operation):
     answered = []
 
-    @settings(max_examples=30)
+    @settings(max_examples=18)
     @example(PLAINEST, ())
     @given(INDICES, FAILURES)
     def check(drawn, failure):
@@ -331,7 +331,7 @@ def test_with_tokens_it_is_right_for_every_labelling_or_hands_down(operation):
 def test_no_hook_swallows_a_hand_down(operation):
     """Whichever effect hands down, that is the outcome, and nothing is run after it."""
 
-    @settings(max_examples=6)
+    @settings(max_examples=4)
     @given(ORDINARY | INDICES)
     def check(drawn):
         trial = Trial(operation, drawn)

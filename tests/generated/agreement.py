@@ -119,7 +119,7 @@ def _by_engine(program, thorough):
             else:
                 faults = _differences(case, findings, truth, enumeration)
             trial.disagreements += [f"{name}: {fault}" for fault in faults]
-        if not broken and (thorough or program.one_in(THEORY_EVERY)):
+        if not broken and (thorough or case.protocol.answer or program.one_in(THEORY_EVERY)):
             trial.met_theory = True
             faults = against_theory(case, truth, enumeration)
             trial.disagreements += [f"exhaustive: {fault}" for fault in faults]

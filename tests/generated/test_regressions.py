@@ -44,6 +44,26 @@ FIXED = {
         """,
         "proved",
     ),
+    "a later argument changes what a generator reads": (
+        "csi-i",
+        (3, 1, 2),
+        """
+        spare = [user.W, *user.S, *user.rest]
+        line = sorted((i for i in range(p.K) if i in spare), key=spare.remove(user.W))
+        return Query([[(i, 1)] for i in line])
+        """,
+        "refuted",
+    ),
+    "a generator reads the set that it fills": (
+        "csi-i",
+        (3, 1, 2),
+        """
+        T = set()
+        T.update(i for i in [user.W, *user.S, *user.rest] if not T)
+        return Query([[(i, 1)] for i in sorted(T)])
+        """,
+        "refuted",
+    ),
     "a frozenset is added to": (
         "csi-i",
         (3, 1, 2),
