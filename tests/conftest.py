@@ -28,6 +28,7 @@ def write(here):
 
     def write(source, name="mine.py"):
         imports = "from fractions import Fraction; from pirspec import GF, Query, protocol\n"
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(imports + textwrap.dedent(source).lstrip("\n"), encoding="utf-8")
         return name
 

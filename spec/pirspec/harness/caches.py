@@ -61,7 +61,7 @@ def _watched(function: Function, maxsize: int | None, typed: bool) -> Function:
     def compute(*arguments: Any, **options: Any) -> tuple[Any, Hashable, Snapshot | None]:
         key, call = spelt((*arguments, *options.values())), (arguments, tuple(options.items()))
         is_known = watch.known and call in watch.known
-        result = watch.known.pop(call) if is_known else function(*arguments, **options)
+        result = watch.known[call] if is_known else function(*arguments, **options)
         return result, key, None if is_constant(result) else Snapshot.of(result)
 
     def cached(*arguments: Any, **options: Any) -> Any:

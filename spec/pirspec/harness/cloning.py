@@ -14,6 +14,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -23,7 +24,7 @@ import cloudpickle
 from pirspec.harness import caches
 from pirspec.harness.ownership import is_authors
 from pirspec.harness.reach import LAZY_IMPORT, LRU_CACHE, Reach, import_key
-from pirspec.harness.state import Snapshot
+from pirspec.harness.recompiling import nested
 from pirspec.harness.values import WATCH
 from pirspec.model.blame import MISTAKES, pass_on
 
@@ -114,16 +115,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _same, (obj.resolve(),)
         if kind is threading.local:
             return kind, (), vars(obj), None, None, _fill
+        if kind is ContextVar:
+            return _context_variable, (obj.name, _value_of(obj))
         if kind is LRU_CACHE or (kind is FunctionType and WATCH in vars(obj)):
-            if is_authors(obj.__wrapped__, self.found.packages):
-                return (
-                    _cached,
-                    (obj.__wrapped__, obj.cache_parameters()),
-                    _changeable_results(obj),
-                    None,
-                    None,
-                    _fill_cache,
-                )
+            if not self._is_a_librarys(obj):
+                arguments = obj.__wrapped__, obj.cache_parameters()
+                return _cached, arguments, _results(obj), None, None, _fill_cache
         elif kind is FunctionType or issubclass(kind, type | ModuleType):
             if is_authors(obj, self.found.packages):
                 return self._definition(obj)
@@ -131,6 +128,11 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             self.shared.append(obj)
             return _provided, ("shared", len(self.shared) - 1)
         return super().reducer_override(obj)
+
+    def _is_a_librarys(self, cached: Any) -> bool:
+        home = sys.modules.get(cached.__module__)
+        is_there = getattr(home, getattr(cached, "__name__", ""), None) is cached
+        return is_there and not is_authors(home, self.found.packages)
 
     def _definition(self, obj: Any) -> Any:
         if issubclass(type(obj), type):
@@ -157,7 +159,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         )
         state = {part: getattr(obj, part) for part in parts}
         code = _Call(_provided, ("code", len(self.code) - 1))
-        return _function, (code, namespace, obj.__closure__), state, None, None, _fill
+        # A method that the code never names may still be called, by Python or by a library.
+        named = {name for part in nested(obj.__code__) for name in part.co_names} - self.found.names
+        more = {name: names[name] for name in sorted(named) if name in names}
+        return _function, (code, namespace, obj.__closure__), (state, more), None, None, _complete
 
     def _namespace(self, names: Mapping[str, Any]) -> Any:
         named = {*self.found.names, "__name__", "__file__", "__package__", "__getattr__"} - {
@@ -201,15 +206,11 @@ def _by_value(name: str) -> Iterator[None]:
                 cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
 
-def _changeable_results(cached: Any) -> dict[caches.Call, Any]:
-    """What a cache holds that a new call might not give, as it may have been changed since."""
+def _results(cached: Any) -> dict[caches.Call, Any]:
+    """What a cache holds. A new call might give something else, if anything has changed since."""
     cache = cached if type(cached) is LRU_CACHE else cached.cache_info.__self__
     held = gc.get_referents(cache)
-    function = next(
-        k
-        for k in range(len(held))
-        if type(held[k]) is FunctionType and held[k].__name__ == cache.__name__
-    )
+    function = next(k for k in range(len(held)) if held[k] is cache.__wrapped__)
     results = {}
     for key in list(held[function - 1]):
         # A key is the arguments, then a mark and the keywords with their values, then any types.
@@ -220,10 +221,19 @@ def _changeable_results(cached: Any) -> dict[caches.Call, Any]:
             del parts[len(parts) - count :]
         named = [] if mark is None else parts[mark + 1 :]
         arguments, options = tuple(parts[:mark]), tuple(zip(named[::2], named[1::2]))
-        result = cached(*arguments, **dict(options))
-        if Snapshot.of(result):
-            results[arguments, options] = result
+        results[arguments, options] = cached(*arguments, **dict(options))
     return results
+
+
+def _value_of(variable: ContextVar[Any]) -> dict[str, Any]:
+    try:
+        return {"default": variable.get()}
+    except LookupError:
+        return {}
+
+
+def _context_variable(name: str, value: dict[str, Any]) -> ContextVar[Any]:
+    return ContextVar(name, **value)
 
 
 def _same(value: Any) -> Any:
@@ -246,6 +256,11 @@ def _function(code: CodeType, module: ModuleType, cells: Any) -> FunctionType:
 def _fill(target: Any, attributes: Mapping[str, Any]) -> None:
     for name, value in attributes.items():
         setattr(target, name, value)
+
+
+def _complete(function: FunctionType, state: tuple[dict[str, Any], dict[str, Any]]) -> None:
+    _fill(function, state[0])
+    function.__globals__.update(state[1])
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import io
 import linecache
 import os
 import pickle
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from importlib.machinery import SourceFileLoader
+from math import inf
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, GeneratorType, ModuleType
 from typing import Any
 
 import attrs
@@ -60,8 +64,8 @@ class Origin(ABC):
         return copy
 
     def can_rewrite(self, found: Reach) -> bool:
-        """Whether ``transform`` reaches all of this code."""
-        return found.files <= self.texts.keys()
+        """Whether ``transform`` reaches all of this code, but for the methods that attrs writes."""
+        return all(name in self.texts or name.startswith("<attrs ") for name in found.files)
 
     @property
     def digest(self) -> str | None:
@@ -150,6 +154,15 @@ class FromSource(Origin):
         return found
 
 
+def _compiled_at(module: ModuleType | None) -> float:
+    """Importing a file that has changed renews its compiled form. So an older one means trouble."""
+    spec = module and vars(module).get("__spec__")
+    if spec and type(spec.loader) is SourceFileLoader and not sys.dont_write_bytecode:
+        with contextlib.suppress(OSError, TypeError):
+            return os.stat(spec.cached).st_mtime if os.access(spec.cached, os.W_OK) else inf
+    return inf
+
+
 class InMemory(Origin):
     """An object as it is at this moment, whatever has become of its files."""
 
@@ -162,15 +175,19 @@ class InMemory(Origin):
         try:
             self.image = image_of(protocol, found)
             self.load()
+            shared = {id(value) for value in self.image.shared}
         except MISTAKES as error:
             pass_on(error)
-            self.original = protocol
+            self.original, shared = protocol, {id(use.value) for use in found.opaque}
             self.assumptions = (f"its steps share no state: it could not be copied ({error})",)
+        for value, name, site in found.opaque:
+            if id(value) in shared and type(value) is GeneratorType:
+                self.doubt = f"{name} keeps state, and cannot be copied. Name the file", site
 
     def _read_sources(self, found: Reach, declared: float) -> None:
         texts: dict[str, str] = {}
         self.texts = texts
-        modules = (vars(x).get("__file__") for x in found.own_modules)
+        modules = {vars(x).get("__file__"): x for x in found.own_modules}
         for name in sorted({*found.files, *filter(None, modules)}):
             code = [x for x in found.code if x.co_filename == name]
             try:
@@ -181,7 +198,9 @@ class InMemory(Origin):
                 if all(recompiled(x, text, unchanged) for x in code):
                     texts.setdefault(name, text)
             if status and (
-                max(status.st_mtime, status.st_ctime) > declared or texts.get(name) != on_disk
+                max(status.st_mtime, status.st_ctime) > declared
+                or status.st_mtime > _compiled_at(modules.get(name))
+                or texts.get(name) != on_disk
             ):
                 self.warnings += (
                     f"{relative(name)} has changed since it was imported, and the code in memory "

@@ -24,7 +24,7 @@ from pirspec.harness.copies import QUIET
 from pirspec.harness.origins import Origin
 from pirspec.harness.reach import Use, reach
 from pirspec.harness.state import Snapshot
-from pirspec.harness.watcher import Watcher, may_make_sets
+from pirspec.harness.watcher import SET_NAMES, Watcher, may_make_sets
 from pirspec.model import draws
 from pirspec.model.blame import UNREPEATABLE, Site, defined_at, fault
 from pirspec.model.coins import Coins, source_of
@@ -98,7 +98,8 @@ class Party:
     def _prepare_watcher(self) -> None:
         found, self._watcher = self.reach, self._watcher if self._is_as_loaded else None
         random = randomness.first_use(found)
-        if not (random or found.has_sets or may_make_sets(found.code)):
+        is_given = any(use.name.partition(".")[0] in SET_NAMES for use in found.library)
+        if not (random or found.has_sets or is_given or may_make_sets(found.code)):
             return
         if not self.origin.can_rewrite(found):
             if random:

@@ -82,7 +82,7 @@ class Reach:
     has_text: bool = False
     """Whether there is a string other than a docstring."""
     rebinds: bool = False
-    """Whether any code assigns to a variable of a function that has returned."""
+    """Whether any code assigns to an attribute, or to a returned function's variable."""
 
     @property
     def files(self) -> set[str]:
@@ -181,8 +181,9 @@ class _Walk:
         elif kind is LRU_CACHE or (kind is FunctionType and WATCH in vars(value)):
             inside = [value.__wrapped__]
             if kind is FunctionType:
-                self.found.caches.append(Use(vars(value)[WATCH], name, site))
-                inside = [value.__wrapped__, *vars(value)[WATCH].changed.values()]
+                watch = vars(value)[WATCH]
+                self.found.caches.append(Use(watch, name, site))
+                inside = [value.__wrapped__, *watch.changed.values(), *watch.known.values()]
         elif kind is FunctionType or issubclass(kind, type | ModuleType):
             self.definition(value, site)
         elif kind is BuiltinFunctionType and not _belongs_to_a_class_or_module(value):
@@ -265,6 +266,8 @@ class _Walk:
                     self.found.rebinds |= not operation.startswith("LOAD")
                     for value in gc.get_referents(cells[name]) * operation.startswith("LOAD"):
                         self.load(Use(value, name, site), listing, position)
+                elif operation.endswith(("STORE_ATTR", "DELETE_ATTR")):
+                    self.found.rebinds = True  # what is called self may be a class or a function
                 elif operation.startswith("FORMAT_"):
                     self.found.has_text = True
                 elif operation == "LOAD_CONST":

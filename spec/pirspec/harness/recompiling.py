@@ -31,7 +31,7 @@ def unchanged(tree: ast.Module) -> ast.Module:
 def compiled(text: str, filename: str, transform: Transform | None) -> CodeType:
     if transform is None:
         return compile(text, filename, "exec", dont_inherit=True)
-    return _compile(transform(ast.parse(text, filename)), filename, 0)
+    return _compile(_transformed(text, transform), filename, 0)
 
 
 def recompiled(code: CodeType, text: str, transform: Transform) -> CodeType | None:
@@ -43,9 +43,13 @@ def recompiled(code: CodeType, text: str, transform: Transform) -> CodeType | No
     return None
 
 
+def _transformed(text: str, transform: Transform) -> ast.Module:
+    return ast.fix_missing_locations(transform(ast.parse(text)))
+
+
 def _compile(tree: ast.Module, filename: str, flags: int) -> CodeType:
     flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
-    code: CodeType = compile(ast.fix_missing_locations(tree), filename, "exec", flags, True)
+    code: CodeType = compile(tree, filename, "exec", flags, True)
     return code
 
 
@@ -83,7 +87,7 @@ def _replacements(
     try:
         with warnings.catch_warnings(action="ignore"):
             before = _by_place([_compile(tree, filename, flags) for tree in build(text)])
-            after = _by_place([_compile(transform(ast.parse(text)), filename, flags)])
+            after = _by_place([_compile(_transformed(text, transform), filename, flags)])
     except (SyntaxError, ValueError, RecursionError):
         return {}
     alike = (place for place in before if len(before[place]) == len(after.get(place, [])))

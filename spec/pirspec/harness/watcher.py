@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import ast
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from types import CodeType, FrameType
 from typing import Any
@@ -26,8 +27,10 @@ from pirspec.model.blame import Site, is_ours
 from pirspec.model.coins import Coins
 from pirspec.model.params import Params
 
+SET_NAMES = ("set", "frozenset", "hash")
 _SEEN = "@seen"  # no program can spell this name
 _SET_OPERATORS = ("&", "|", "^", "-")
+_SET_METHODS = ("copy", "difference", "intersection", "symmetric_difference", "union")
 _ORDER_IS_DRAWN = (Coins.shuffled.__code__, Coins.choice.__code__)
 
 
@@ -42,7 +45,7 @@ def may_make_sets(code: Iterable[CodeType]) -> bool:
             ):
                 return True
             if type(argument) is str and operation.startswith(("LOAD_", "IMPORT_FROM")):
-                if operation != "LOAD_CONST" and argument in ("set", "frozenset", "hash"):
+                if operation != "LOAD_CONST" and argument in SET_NAMES:
                     return True
                 views |= argument in ("keys", "items") and "GET_ITER" not in after
                 operators |= argument in ("and_", "or_", "xor", "sub")
@@ -79,7 +82,8 @@ class Watcher:
         self._everywhere = everywhere
         self._sets = {kind: self._watching(kind) for kind in (set, frozenset)}
         replaced = {kind.__name__: watching for kind, watching in self._sets.items()}
-        replaced |= {"hash": self._hash, "sorted": self._sorted, _SEEN: self._seen}
+        replaced |= {f.__name__: partial(self._comparing, f) for f in (sorted, min, max)}
+        replaced |= {"hash": self._hash, _SEEN: self._seen}
         self.protocol = origin.load(QUIET | replaced, _everywhere if everywhere else _results)
         self.unsteady_on_loading, self.unsteady, self.random = self.unsteady, None, None
 
@@ -87,6 +91,8 @@ class Watcher:
         kind = type(value)
         if kind is set or kind is frozenset:
             return self._sets[kind](value)
+        if issubclass(kind, (set, frozenset)) and not issubclass(kind, tuple(self._sets.values())):
+            self._ordered(list(value))  # a subclass that was made elsewhere cannot be followed
         if self._everywhere and self.random is None and (name := randomness.source_in(value)):
             self.random = name, _site(sys._getframe(1))
         return value
@@ -106,6 +112,9 @@ class Watcher:
                     return members[-1]
                 return base.pop(self)
 
+        for name in _SET_METHODS:
+            method = getattr(base, name)
+            setattr(Watching, name, lambda *sets, method=method: Watching(method(*sets)))
         return Watching
 
     def _ordered(self, members: list[Any]) -> bool:
@@ -119,16 +128,15 @@ class Watcher:
             self.unsteady = site
         return site == self.reversing
 
-    def _sorted(
-        self, values: Any, /, *, key: Callable[[Any], Any] | None = None, reverse: bool = False
-    ) -> list[Any]:
-        """Sorting a set hides its order, unless there are ties."""
+    def _comparing(self, function: Any, values: Any, /, *more: Any, **options: Any) -> Any:
+        """``sorted``, ``min`` and ``max`` hide a set's order, unless there are ties."""
+        key = options.get("key")
         for base, watching in self._sets.items():
-            if type(values) is watching:
+            if type(values) is watching and not more:
                 members = sorted(base.__iter__(values), key=key)
                 if all(a < b for a, b in pairwise(members if key is None else map(key, members))):
                     values = members
-        return sorted(values, key=key, reverse=reverse)
+        return function(values, *more, **options)
 
     def _hash(self, value: Any, /) -> int:
         frame = sys._getframe(1)
@@ -171,6 +179,12 @@ _MAKERS = ast.Set, ast.SetComp, ast.Call, ast.BinOp
 
 
 def _results(tree: ast.Module) -> ast.Module:
+    nodes = list(ast.walk(tree))
+    in_place = (node.op for node in nodes if isinstance(node, ast.AugAssign))
+    if any(
+        isinstance(op, ast.BitAnd | ast.BitOr | ast.BitXor | ast.Sub) for op in in_place
+    ) and any(isinstance(node, ast.Attribute) and node.attr in ("keys", "items") for node in nodes):
+        return _everywhere(tree)  # ``keys -= other`` makes a set, and is no expression
     rewritten: ast.Module = _Wrapper(*_MAKERS).visit(tree)
     return rewritten
 

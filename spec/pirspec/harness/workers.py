@@ -19,7 +19,7 @@ from pirspec.errors import PirspecError
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.origins import Origin
 from pirspec.harness.parties import Parties
-from pirspec.model.blame import FOLDER, explain
+from pirspec.model.blame import FOLDER, explain, is_lost_output
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -97,7 +97,8 @@ class Workers:
                 self.width, initializer=signal.signal, initargs=ignore_interrupts
             )
         try:
-            return (self._given or self._own).submit(_carrying_signals, function, task)
+            run = _carrying_signals if self._own is None else _in_our_own_process
+            return (self._given or self._own).submit(run, function, task)
         except Exception:  # each kind of executor has its own error for being broken or shut down
             return None
 
@@ -148,6 +149,20 @@ def _carrying_signals(function: Callable[..., Any], task: tuple[Any, ...]) -> An
         return function(*task)
     except (PirspecError, HandDown, OutOfTime) as error:
         return error.with_traceback(None)
+
+
+def _in_our_own_process(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
+    """If what the code prints has nowhere to go, it is dropped and the task starts again."""
+    try:
+        return _carrying_signals(function, task)
+    except OSError as error:
+        if not is_lost_output(error):
+            raise
+    with open(os.devnull, "wb") as null:
+        for descriptor in (1, 2):
+            os.dup2(null.fileno(), descriptor)
+    _loaded.packed = None
+    return _carrying_signals(function, task)
 
 
 def pack(origin: Origin) -> bytes:

@@ -150,11 +150,14 @@ def pass_on(error: BaseException) -> None:
     from_outside = any(
         entry.tb_frame.f_code in handlers or is_debugger(entry.tb_frame) for entry in entries
     )
-    lost_output = isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC)
-    if from_outside or lost_output:
+    if from_outside or is_lost_output(error):
         raise error
     if not isinstance(error, MISTAKES) and not (entries and _is_authors_raise(entries[-1])):
         raise error
+
+
+def is_lost_output(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC)
 
 
 def _is_authors_raise(entry: TracebackType) -> bool:
