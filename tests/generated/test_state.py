@@ -31,9 +31,6 @@ def test_honest_state_changes_no_verdict_and_dishonest_state_is_never_proved(pla
     assert checking.outcome(twins) == "proved", str(program.twin)
     for route in checking.ROUTES:
         result = checking.checked(program, route)
-        if use == "memo of earlier demands" and checking.outcome(result) == "proved":
-            assert any("changes no later result" in x.message for x in result.assumptions)
-            pytest.xfail("state that shows only after a certain other call is assumed harmless")
         assert list(checking.faults(program, result, twins)) == [], f"{route}\n{program}"
         if checking.outcome(result) == checking.REFUSED:
             assert "state" in str(result), f"it is refused for another reason\n{program}"

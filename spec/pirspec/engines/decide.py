@@ -16,6 +16,7 @@ from pirspec.engines.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.witness import Leak
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
+from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Workers
 from pirspec.model.blame import place
 
@@ -48,6 +49,9 @@ def decide(
     job.workers, findings = workers, job.findings
     with job.parties.explaining():
         _try_engines(job, method)
+        if _proved(findings):
+            with watched(Budget.unlimited(budget.patience), job.parties.files, 0):
+                job.parties.conclude()
     _withdraw_doubted(job)
     findings.digest = job.parties.origin.digest
     findings.warnings += map(Caution, job.parties.origin.warnings)

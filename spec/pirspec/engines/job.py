@@ -83,4 +83,6 @@ def _do_share(
         job = Job.of(Case(parties.public, *question), Budget(seconds), parties)
         job.terms = terms
         with job.watched():
-            return function(job, share), parties.observed
+            result = function(job, share)
+            parties.conclude()
+        return result, parties.observed

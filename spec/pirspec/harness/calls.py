@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 from pirspec.algebra.forms import Form, terms_of
@@ -27,6 +27,11 @@ class Call:
             freeform.to_text(arguments[0], arguments[_QUERY_POSITION[step]]) if is_given else None
         )
         self.result: Any = None
+
+    @property
+    def kind(self) -> Hashable:
+        """What most sets one call apart from another: the demand, or for a server the query."""
+        return self.text if self.step == "answer" else self.arguments[1].W
 
     def settled(self, result: Any) -> Any:
         """An answer that is a generator has not run yet."""

@@ -80,6 +80,10 @@ class Parties:
             self.at(p, budget)
             self.merge(observed)
 
+    def conclude(self) -> None:
+        for party in self:
+            party.conclude()
+
     @property
     def observed(self) -> list[Observed]:
         return [party.observed for party in self]

@@ -9,7 +9,6 @@ been called, and must give the same result.
 from __future__ import annotations
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -21,6 +20,7 @@ from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.calls import Call
 from pirspec.harness.closedness import Opening, openings
 from pirspec.harness.copies import QUIET
+from pirspec.harness.histories import Histories
 from pirspec.harness.origins import Origin
 from pirspec.harness.reach import Use, reach
 from pirspec.harness.state import Snapshot
@@ -78,7 +78,7 @@ class Party:
         """The step for one size. As in a real retrieval, the copy is asked about the size first."""
         if self.observed.changed or not self._is_as_loaded:
             self._load()
-        self.observed, self._p, self._budget = Observed(), p, budget
+        self.observed, self._p = Observed(), p
         before = Snapshot(self.reach, assigns=True)
         self.copy.refusal(p)
         if before.change() or self._misused_caches():
@@ -86,11 +86,10 @@ class Party:
             self._is_as_loaded = False
         self._trusted = any(opening.assumption for opening in self.openings)
         self._calls = self._changes = 0
-        self._fresh_cost = 0.0
         self._coins = Coins(p.field, lambda space: self._draw(space))
         self._draw: draws.Source
         self._last: Call | None = None
-        self._spent, self._since = 0.0, time.monotonic()
+        self._histories = Histories(self._fresh, budget)
         self._prepare_watcher()
         is_plain = not (self._trusted or self._snapshot or self.reach.caches or self._watcher)
         return self.__wrapped__ if is_plain else self
@@ -153,7 +152,10 @@ class Party:
     def __call__(self, *arguments: Any) -> Any:
         call = Call(self.step, arguments, free_form=self.copy.answer is not None)
         self._calls += 1
-        is_tested = (self._trusted or self.observed.changed) and self._has_time()
+        keeps_state = self.observed.changed is not None
+        is_tested = (self._trusted or keeps_state) and self._histories.has_time(
+            keeps_state=keeps_state
+        )
         if is_tested and self._changes < _CHANGES_FOLLOWED and (use := self._snapshot.change()):
             self._doubt(_SHARED.format(use.name), use.site)
         is_formal = type(arguments[-1]) is Form
@@ -176,8 +178,10 @@ class Party:
             raise randomness.error(*heard[0])
         if changed and not self.observed.doubt:
             self._require_settling(previous, call)
-        if is_tested or (changed and self._changes == 1):
-            self._require_same_when_fresh(call)
+        if self._trusted or self.observed.changed:
+            self._histories.keep(call)
+        if self._calls > 1 and (is_tested or (changed and self._changes == 1)):
+            self._require(self._histories.alone(call))
         return result
 
     def _recording(self, call: Call) -> tuple[Any, ...]:
@@ -240,24 +244,21 @@ class Party:
         if use := snapshots[0].difference(snapshots[1]):
             self._doubt(_RESTLESS, use.site)
 
-    def _has_time(self) -> bool:
-        """Fresh copies get a start, and after that a share of the time that has passed."""
-        start, share = (3.0, 0.5) if self.observed.changed else (0.1, 0.2)
-        return self._spent <= start + share * (time.monotonic() - self._since)
+    def _fresh(self) -> Callable[..., Any]:
+        copy = self.origin.load(QUIET)
+        copy.refusal(self._p)
+        step: Callable[..., Any] = getattr(copy, self.step)
+        return step
 
-    def _require_same_when_fresh(self, call: Call) -> None:
-        start = time.monotonic()
-        if self._calls == 1:  # it was made in a fresh copy, and shows what another would cost
-            self._fresh_cost = start - self._since
-        if self._calls == 1 or self._fresh_cost > self._budget.left() / 2:
-            return
-        fresh = self.origin.load(QUIET)
-        fresh.refusal(self._p)
-        same = call.again(getattr(fresh, self.step))
-        if self._trusted and self._snapshot.change():  # a library's state, which both copies share
+    def conclude(self) -> None:
+        """Call when the calls at one size are over, before anything is called proved."""
+        if self.observed.changed and not self.observed.doubt:
+            self._require(self._histories.in_other_orders())
+
+    def _require(self, is_same: bool) -> None:
+        if self._trusted and self._snapshot.change():  # a library's state, which all copies share
             self._resume()
-        self._spent += time.monotonic() - start
-        if not same:
+        if not is_same:
             raise self._unrepeatable()
 
     def _unrepeatable(self) -> Exception:

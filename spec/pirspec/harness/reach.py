@@ -230,7 +230,9 @@ class _Walk:
         for field in members.get("__dataclass_fields__", {}).values():
             self.found.attributes.add(field.name)
             given = (
-                x for x in (field.default, field.default_factory) if x is not dataclasses.MISSING
+                x
+                for x in (field.default, field.default_factory)
+                if type(x) is not type(dataclasses.MISSING)
             )
             self.queue(given, field.name, site)
             self.found.names.add(field.name)
