@@ -9,7 +9,7 @@ from fractions import Fraction
 from pirspec.algebra.integers import shown
 from pirspec.reports.result import Result
 from pirspec.reports.text import brief, indented, shortened
-from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import (
     Belief,
     BrokenLemma,
