@@ -1,4 +1,4 @@
-"""Where copies of a protocol come from: its source files, or else an object in memory."""
+"""Where copies of a protocol or a setting come from: its source files, or else an object in memory."""
 
 from __future__ import annotations
 
@@ -27,14 +27,25 @@ from pirspec.harness.recompiling import Transform, recompiled, unchanged
 from pirspec.harness.sources import Source, Sources, read
 from pirspec.model.blame import MISTAKES, Site, pass_on, relative
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import SettingProgram, program_of
 
 STEPS = ("function", "answer", "decode")
 """The parts of a protocol that the user, the server and the decoder run."""
 
 
-def whole_reach(protocol: Protocol) -> Reach:
-    parts = (*STEPS, "applies", "refuses", "rate")
-    return reach(*(getattr(protocol, part) for part in parts))
+Declared = Protocol | SettingProgram
+
+
+def code_in(declared: Declared) -> list[Any]:
+    """All the functions of a setting, or of a protocol and of a setting that comes with it."""
+    if isinstance(declared, SettingProgram):
+        return [] if declared.is_bundled else [declared.function, declared.applies, declared.refuses]
+    parts = (*STEPS, "applies", "refuses", "rate", "parts")
+    return [*(getattr(declared, part) for part in parts), *code_in(program_of(declared.setting))]
+
+
+def whole_reach(declared: Declared) -> Reach:
+    return reach(*code_in(declared))
 
 
 class Origin(ABC):
@@ -48,10 +59,10 @@ class Origin(ABC):
     @abstractmethod
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         """A new copy, with some builtins ``replaced`` and its source put through ``transform``."""
 
-    def load_again(self) -> Protocol:
+    def load_again(self) -> Any:
         """A new copy whose top level is silent, as that has been heard once already."""
         is_loading = True
 
@@ -69,15 +80,17 @@ class Origin(ABC):
 
     @property
     def digest(self) -> str | None:
-        """SHA-256 of the files' own SHA-256 digests, sorted. It does not depend on their names."""
-        each = sorted(
-            hashlib.sha256(x.encode(errors="replace")).hexdigest() for x in self.texts.values()
-        )
-        return hashlib.sha256("".join(each).encode()).hexdigest() if each else None
+        return digest_of(self.texts)
 
     def publish(self) -> None:
         """Make messages quote this source, whatever the files hold by now."""
         _publish(self.texts)
+
+
+def digest_of(texts: Mapping[str, str]) -> str | None:
+    """SHA-256 of the files' own SHA-256 digests, sorted. It does not depend on their names."""
+    each = sorted(hashlib.sha256(x.encode(errors="replace")).hexdigest() for x in texts.values())
+    return hashlib.sha256("".join(each).encode()).hexdigest() if each else None
 
 
 def _publish(texts: Mapping[str, str]) -> None:
@@ -145,11 +158,11 @@ class FromSource(Origin):
 
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         found = vars(self.module.run(replaced, transform)).get(self.variable)
-        if type(found) is not Protocol:
+        if type(found) not in (Protocol, SettingProgram):
             raise InputError(
-                f"{self.variable} is no protocol when its file is run again. Define it every time."
+                f"{self.variable} is gone when its file is run again. Define it every time."
             )
         return found
 
@@ -166,12 +179,12 @@ def _compiled_at(module: ModuleType | None) -> float:
 class InMemory(Origin):
     """An object as it is at this moment, whatever has become of its files."""
 
-    def __init__(self, protocol: Protocol) -> None:
+    def __init__(self, protocol: Declared) -> None:
         from pirspec.harness.cloning import image_of
 
         found, self.name = whole_reach(protocol), protocol.name
         self._read_sources(found, protocol.declared)
-        self.original: Protocol | None = None
+        self.original: Declared | None = None
         try:
             self.image = image_of(protocol, found)
             self.load()
@@ -213,7 +226,7 @@ class InMemory(Origin):
 
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         if self.original is not None:
             return self.original
 
@@ -222,7 +235,7 @@ class InMemory(Origin):
             text = self.texts.get(code.co_filename, "")
             return recompiled(code, text, transform or unchanged) or code
 
-        copy: Protocol = self.image.restore(Copy(Sources(), replaced).builtins, rewrite)
+        copy = self.image.restore(Copy(Sources(), replaced).builtins, rewrite)
         return copy
 
     def can_rewrite(self, found: Reach) -> bool:

@@ -1,4 +1,4 @@
-"""One step of a protocol, in a copy of the author's code that no other step can reach.
+"""One step of a protocol, or a setting, in a copy of the author's code that no other step can reach.
 
 Every engine takes a step to be a function of its arguments. Closed code that changes nothing is
 one, and every call is followed by a look at all that it could change. For other code it is an
@@ -17,7 +17,7 @@ import attrs
 from pirspec.algebra.forms import Form, NotLinear
 from pirspec.harness import randomness
 from pirspec.harness.budget import Budget, HandDown
-from pirspec.harness.calls import Call
+from pirspec.harness.calls import Call, asked_about, step_of
 from pirspec.harness.closedness import Opening, openings
 from pirspec.harness.copies import QUIET
 from pirspec.harness.histories import Histories
@@ -64,7 +64,7 @@ class Party:
 
     def _load(self) -> None:
         self.copy = self.origin.load_again()
-        self.__wrapped__: Callable[..., Any] = getattr(self.copy, self.step)
+        self.__wrapped__: Callable[..., Any] = step_of(self.copy, self.step)
         """The author's own function."""
         self._read()
         self._is_as_loaded = True
@@ -80,7 +80,7 @@ class Party:
             self._load()
         self.observed, self._p = Observed(), p
         before = Snapshot(self.reach, assigns=True)
-        self.copy.refusal(p)
+        asked_about(self.copy, self.step, p)
         if before.change() or self._misused_caches():
             self._read()
             self._is_as_loaded = False
@@ -112,7 +112,7 @@ class Party:
             self.origin, everywhere=bool(random or found.has_sets)
         )
         self._watcher.unsteady = self._watcher.random = None
-        self._watcher.protocol.refusal(self._p)
+        asked_about(self._watcher.protocol, self.step, self._p)
 
     @property
     def objection(self) -> HandDown | None:
@@ -146,11 +146,11 @@ class Party:
     def _replace(self) -> None:
         """The copy may hold stand-ins now, so another takes its place."""
         self._load()
-        self.copy.refusal(self._p)
+        asked_about(self.copy, self.step, self._p)
         self._resume()
 
     def __call__(self, *arguments: Any) -> Any:
-        call = Call(self.step, arguments, free_form=self.copy.answer is not None)
+        call = Call(self.step, arguments, free_form=getattr(self.copy, "answer", None) is not None)
         self._calls += 1
         keeps_state = self.observed.changed is not None
         is_tested = (self._trusted or keeps_state) and self._histories.has_time(
@@ -158,14 +158,13 @@ class Party:
         )
         if is_tested and self._changes < _CHANGES_FOLLOWED and (use := self._snapshot.change()):
             self._doubt(_SHARED.format(use.name), use.site)
-        is_formal = type(arguments[-1]) is Form
         is_heard = self._trusted and self._calls <= _CALLS_HEARD
         try:
             with randomness.listening(self.reach.files if is_heard else ()) as heard:
                 result = call.settled(self.__wrapped__(*self._recording(call)))
         finally:
             changed = (self._changes < _CHANGES_FOLLOWED or is_tested) and self._look()
-            if changed and is_formal:
+            if changed and call.is_formal:
                 self._replace()
                 raise NotLinear
             if changed:
@@ -186,10 +185,9 @@ class Party:
 
     def _recording(self, call: Call) -> tuple[Any, ...]:
         """The same Coins serve every call here, and new ones each repeat. Callers may do either."""
-        if self.step != "function":
+        if not call.takes_coins:
             return call.arguments
-        p, user, coins = call.arguments
-        source = source_of(coins)
+        source = source_of(call.arguments[-1])
 
         def draw(space: draws.Space) -> Any:
             call.outcomes.append(source(space))
@@ -197,7 +195,7 @@ class Party:
             return call.outcomes[-1]
 
         self._draw = draw
-        return p, user, self._coins
+        return *call.arguments[:-1], self._coins
 
     def _look(self) -> bool:
         """Whether the code has changed anything since the last look."""
@@ -222,7 +220,7 @@ class Party:
         self.observed.doubt = self.observed.doubt or (reason, site)
 
     def _watch(self, watcher: Watcher, call: Call) -> None:
-        same = call.again(getattr(watcher.protocol, self.step))
+        same = call.again(step_of(watcher.protocol, self.step))
         if watcher.random:
             raise randomness.error(*watcher.random)
         if watcher.unsteady:
@@ -245,10 +243,7 @@ class Party:
             self._doubt(_RESTLESS, use.site)
 
     def _fresh(self) -> Callable[..., Any]:
-        copy = self.origin.load(QUIET)
-        copy.refusal(self._p)
-        step: Callable[..., Any] = getattr(copy, self.step)
-        return step
+        return step_of(asked_about(self.origin.load(QUIET), self.step, self._p), self.step)
 
     def conclude(self) -> None:
         """Call when the calls at one size are over, before anything is called proved."""
@@ -271,10 +266,10 @@ class Party:
         if watcher is None or call is None:
             return []
         watcher.ordering.clear()
-        call.again(getattr(watcher.protocol, self.step))
+        call.again(step_of(watcher.protocol, self.step))
         for site in list(watcher.ordering):
             watcher.reversing = site
-            if not call.again(getattr(watcher.protocol, self.step)):
+            if not call.again(step_of(watcher.protocol, self.step)):
                 found.append(site)
         watcher.reversing = None
         return found

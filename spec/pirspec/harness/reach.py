@@ -25,6 +25,7 @@ from pirspec.harness.ownership import is_authors, package_of
 from pirspec.harness.values import CHANGEABLE, FIXED, INERT, WATCH, contents
 from pirspec.model.blame import MISTAKES, Site, defined_at, pass_on
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import SettingProgram
 
 ABSENT = object()
 LAZY_IMPORT = getattr(types, "LazyImportType", None)
@@ -150,10 +151,10 @@ class _Walk:
 
     def take(self, holder: Any, name: str, site: Site) -> None:
         """Allow for ``holder.name``."""
-        if type(holder) is Protocol:
+        if type(holder) in (Protocol, SettingProgram):
             self.found.variables[id(holder), name] = Variable({}, name, site)
             self.queue(
-                [getattr(holder, name)] if name in attrs.fields_dict(Protocol) else [], name, site
+                [getattr(holder, name)] if name in attrs.fields_dict(type(holder)) else [], name, site
             )
             return
         self.found.variables[id(holder), name] = Variable(vars(holder), name, site)
@@ -171,7 +172,7 @@ class _Walk:
         inside: Iterable[Any] = ()
         if kind in FIXED:
             inside = contents(value)
-        elif kind is Protocol:
+        elif kind is Protocol or kind is SettingProgram:
             inside = [value.function]
             self.holders.append((value, site))
         elif kind is functools.cached_property:

@@ -50,9 +50,10 @@ SAME_ON_STAND_INS = (KeyError, IndexError, StopIteration, ZeroDivisionError)
 """The exceptions that followed code may catch."""
 
 _VOCABULARY = """
-    K M q field W S C rest rows subfield zero one characteristic degree trace trace_steps coerce
+    K M q N T D field wants knows W S C rest hide hide_each rows
+    subfield zero one characteristic degree trace trace_steps coerce
     bernoulli choice shuffled subset element nonzero of
-    name setting function applies refuses refusal decode answer rate
+    name setting function applies refuses refusal decode answer rate takes parts
 """
 _WITH_METHODS = (int, str, bytes, list, tuple, dict, set, range, Fraction, bytearray)
 _COLLECTIONS = (Counter, OrderedDict, defaultdict, deque)
@@ -91,6 +92,7 @@ _FOLLOWED = {
     "pirspec.model.coins": "Coins",
     "pirspec.model.params": "Params",
     "pirspec.model.query": "Query",
+    "pirspec.model.situation": "Situation",
     "pirspec.model.user": "User",
 }
 _BLUNT = {"builtins": "callable isinstance issubclass super type"}

@@ -17,7 +17,6 @@ import attrs
 
 from pirspec.errors import PirspecError
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
-from pirspec.harness.origins import Origin
 from pirspec.harness.parties import Parties
 from pirspec.model.blame import FOLDER, explain, is_lost_output
 
@@ -165,18 +164,18 @@ def _in_our_own_process(function: Callable[..., Any], task: tuple[Any, ...]) -> 
     return _carrying_signals(function, task)
 
 
-def pack(origin: Origin) -> bytes:
+def pack(parties: Parties) -> bytes:
     """A protocol's source, from which a worker makes its own copies in the same way."""
-    return pickle.dumps((origin, os.getcwd()))
+    return pickle.dumps((parties.origin, parties.judged, os.getcwd()))
 
 
 @contextlib.contextmanager
 def unpacked(packed: bytes) -> Iterator[Parties]:
     """In a worker: the protocol, for the length of one task. Each thread has its own copies."""
     if getattr(_loaded, "packed", None) != packed:
-        origin, folder = pickle.loads(packed)
+        origin, judged, folder = pickle.loads(packed)
         try:
-            _loaded.parties = Parties(origin)
+            _loaded.parties = Parties(origin, judged)
         except BaseException as error:
             cause = explain(error, ("<protocol>", 0), "A worker needs every file that it reads.")
             raise HandDown(f"a worker could not load the code: {cause}") from None

@@ -105,13 +105,13 @@ class Instance:
         the protocol takes N, and a lone Y if all that is known is one combination. Its exceptions
         pass through, and its values are not checked, since they may be formal.
         """
-        sent = [self._received(query) for query in queries]
+        sent = tuple([self._received(query) for query in queries])
         side = self._grouped(Y)
         returned = (decoder or self.protocol.decode)(  # type: ignore[misc]
             self.p,
             user,
             sent if self.has_servers else sent[0],
-            list(answers) if self.has_servers else answers[0],
+            tuple(answers) if self.has_servers else answers[0],
             side[0] if len(side) == 1 and is_combination(user.knows[0]) else side,
         )
         values = list(_flattened(returned))

@@ -105,7 +105,7 @@ def _item(p: Params, item: Any) -> int | dict[int, Element]:
 
 
 def _hidden(p: Params, value: Any, depth: int) -> Hashable:
-    """Lists become tuples, and sets and dicts frozensets, so that equal secrets are equal values."""
+    """Lists become tuples, and sets and dicts frozensets, so that equal secrets compare equal."""
     kind = type(value)
     if kind is int or kind is bool:
         return value  # type: ignore[no-any-return]

@@ -118,9 +118,8 @@ class User:
 
     def __reduce__(self) -> tuple[Any, ...]:
         K = len({*self.S, *self.rest, *indices_in(self.wants)})
-        wants, knows = (
-            [x if type(x) is int else dict(x) for x in xs] for xs in (self.wants, self.knows)
-        )  # type: ignore[arg-type]
+        both: Any = self.wants, self.knows
+        wants, knows = ([dict(x) if is_combination(x) else x for x in items] for items in both)
         return User.trusted, (K, wants, knows)
 
     def __repr__(self) -> str:

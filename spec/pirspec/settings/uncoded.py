@@ -34,7 +34,7 @@ def psi(p: Params, coins: Coins) -> Situation:
 
 @bundled("si-individual", room_outside)
 def si_individual(p: Params, coins: Coins) -> Situation:
-    """The user knows the messages in S. For each message alone, it is hidden whether it is wanted."""
+    """The user knows the messages in S. For each message alone, whether it is wanted is hidden."""
     S = coins.subset(range(p.K), p.M)
     W = coins.subset(outside(p, S), p.D)
     return Situation(wants=W, knows=S, hide_each=[i in W for i in range(p.K)])

@@ -18,6 +18,7 @@ from pirspec.engines.indices.world import Indices, World
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import SettingProgram
 from pirspec.model.user import User
 
 Test = Callable[[Any], Any]
@@ -82,7 +83,7 @@ class Hooks:
             if function not in self._twins:
                 self._twins[function] = rewritten(function, text, self)
             return self._twins[function]
-        if kind is Protocol:
+        if kind is Protocol or kind is SettingProgram:
             return self.callee(function.function)
         owner: Any = function.__self__ if kind is BuiltinFunctionType else None
         if type(owner) in (list, Sorted) and function.__name__ == "sort":
