@@ -34,7 +34,7 @@ def one_demand(least_M: int) -> Callable[[Params], str | None]:
     def refuses(p: Params) -> str | None:
         if p.D > 1:
             return "has one demand, so D must be 1"
-        return _unless(least_M <= p.M, f"{least_M} <= M <= K", p)
+        return _unless(least_M <= p.M <= p.K, f"{least_M} <= M <= K", p)
 
     return refuses
 
