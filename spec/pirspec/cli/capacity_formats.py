@@ -12,7 +12,7 @@ import click
 from pirspec.cli.capacity_tables import Formula, Row
 from pirspec.cli.terminal import say, table
 from pirspec.reports.text import printable
-from pirspec.theory.capacity import PAPER
+from pirspec.theory.published import PAPER
 
 Record = dict[str, str | int | Fraction | None]
 

@@ -1,19 +1,19 @@
-"""The capacities as exact fractions, each with its source.
+"""The capacity at one size, as an exact fraction with its source, and the converse as a predicate.
 
-This is what a check compares a rate with. It avoids SymPy so that a small check starts at once;
-``theorems`` states the same results symbolically, and the tests hold the two together.
+The formulas are in ``published``. Only the bundled settings have one, whatever another is called.
 """
 
 from fractions import Fraction
+from numbers import Rational
+from typing import cast
 
 import attrs
 
 from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
-from pirspec.model.setting import Setting
-
-PAPER = "Heidarzadeh, Kazemi and Sprintson"
-LU_JAFAR = "Lu and Jafar, arXiv:2202.07693"
+from pirspec.model.params import MAX_N, Params, check_size
+from pirspec.model.setting import AnySetting, program_of
+from pirspec.theory.published import RESULTS, Converse, Quantity, Result, Sizes
 
 
 @attrs.frozen
@@ -22,67 +22,132 @@ class Capacity:
 
     value: Fraction
     source: str
+    converse: Converse = Converse.GENERAL
+
+    @property
+    def general(self) -> bool:
+        """Whether its converse holds for all protocols."""
+        return self.converse is Converse.GENERAL
+
+    def binds(self, *, scalar_linear: bool) -> bool:
+        """Whether every private, recoverable protocol of this kind is held to it."""
+        return self.general or (scalar_linear and self.converse is Converse.SCALAR_LINEAR)
 
 
-def scalar_linear_capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
-    """Theorems 1 to 4. None in the settings for which no result is published."""
-    setting, K, M = Setting(setting), plain(K), plain(M)
-    require_range(setting, K, M)
-    match setting:
-        case Setting.PCSI_I:
-            return Capacity(Fraction(1, K - M), f"{PAPER}, Theorem 1")
-        case Setting.PCSI_II:
-            return Capacity(Fraction(1, K - M + 1), f"{PAPER}, Theorem 2")
-        case Setting.CSI_I:
-            return Capacity(Fraction(1, -(-K // (M + 1))), f"{PAPER}, Theorem 3")
-        case Setting.CSI_II:
-            return Capacity(Fraction(1, 1 if M in (2, K) else 2), f"{PAPER}, Theorem 4")
-    return None
+def capacity_at(setting: AnySetting, p: Params, *, scalar_linear: bool) -> Capacity | None:
+    """What the rate of a protocol of this kind is compared with, or None if nothing is known.
+
+    That is the scalar-linear capacity where the protocol is scalar-linear and one is known, and
+    otherwise the capacity. A protocol that cuts messages into several parts is not scalar-linear.
+    """
+    return _bound(setting, Sizes(p.K, p.M, p.N, p.T, p.D), scalar_linear)
 
 
-def capacity(setting: Setting | str, K: int, M: int) -> Capacity | None:
-    """The capacity over all protocols. It exceeds the scalar-linear one only in PCSI-II."""
-    K, M = plain(K), plain(M)
-    scalar_linear = scalar_linear_capacity(setting, K, M)
-    if Setting(setting) is Setting.PCSI_II and 2 * M <= K + 1:
-        return Capacity(Fraction(2, K), LU_JAFAR)
-    return scalar_linear
+def capacity(
+    setting: AnySetting, K: int, M: int, N: int = 1, T: int = 1, D: int = 1
+) -> Capacity | None:
+    """The capacity over all protocols, or over those that its ``converse`` names."""
+    return _first(setting, Sizes(K, M, N, T, D), Quantity.BOTH, Quantity.CAPACITY)
+
+
+def scalar_linear_capacity(
+    setting: AnySetting, K: int, M: int, N: int = 1, T: int = 1, D: int = 1
+) -> Capacity | None:
+    """The capacity over scalar-linear protocols. It is known only for one server."""
+    linear = _first(setting, Sizes(K, M, N, T, D), Quantity.BOTH, Quantity.SCALAR_LINEAR)
+    overall = capacity(setting, K, M, N, T, D)
+    if linear and overall and linear.value == overall.value:
+        return attrs.evolve(linear, converse=overall.converse)
+    return linear
+
+
+def lower_bound(
+    setting: AnySetting, K: int, M: int, N: int = 1, T: int = 1, D: int = 1
+) -> tuple[Fraction, str] | None:
+    """A published rate that is reached and has no converse, and its source."""
+    sizes = Sizes(K, M, N, T, D)
+    found = _known(setting, sizes, Quantity.LOWER_BOUND)
+    return (found[0][0], found[0][1].source) if found else None
 
 
 def respects_converse(
-    setting: Setting | str, K: int, M: int, rate: Fraction | int, *, scalar_linear: bool
+    setting: AnySetting,
+    K: int,
+    M: int,
+    rate: Fraction | int,
+    *,
+    scalar_linear: bool,
+    N: int = 1,
+    T: int = 1,
+    D: int = 1,
 ) -> bool:
     """Whether a private, recoverable protocol of this kind may have this rate.
 
-    Where no capacity is published there is no converse to break.
+    Any rate may where no converse is known, or only one for protocols that treat servers alike.
 
     >>> [respects_converse("pcsi-ii", 5, 2, Fraction(2, 5), scalar_linear=s) for s in (True, False)]
     [False, True]
     """
-    rate = _exact(rate)
-    bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
-    return bound is None or rate <= bound.value
+    rate, bound = _exact(rate), _bound(setting, Sizes(K, M, N, T, D), scalar_linear)
+    return bound is None or not bound.binds(scalar_linear=scalar_linear) or rate <= bound.value
 
 
 def achieves_capacity(
-    setting: Setting | str, K: int, M: int, rate: Fraction | int, *, scalar_linear: bool
+    setting: AnySetting,
+    K: int,
+    M: int,
+    rate: Fraction | int,
+    *,
+    scalar_linear: bool,
+    N: int = 1,
+    T: int = 1,
+    D: int = 1,
 ) -> bool | None:
-    """Whether the rate is the capacity for this kind of protocol. None where none is published."""
-    rate = _exact(rate)
-    bound = (scalar_linear_capacity if scalar_linear else capacity)(setting, K, M)
+    """Whether the rate is the capacity for this kind of protocol. None where none is known."""
+    rate, bound = _exact(rate), _bound(setting, Sizes(K, M, N, T, D), scalar_linear)
     return None if bound is None else rate == bound.value
 
 
-def require_range(setting: Setting, K: int, M: int) -> None:
-    """Refuse sizes outside the paper's Table I."""
+def allowed(setting: AnySetting, sizes: Sizes) -> Sizes:
+    """The sizes as plain integers, if a bundled setting allows them. K has no upper limit here."""
+    K, M, N, T, D = sizes = Sizes(*map(plain, sizes))
     if type(K) is not int or type(M) is not int:
         raise InputError(f"K and M must be whole numbers, not {K!r} and {M!r}.")
-    if reason := setting.refusal(K, M):
+    check_size("N", N, 1, MAX_N)
+    check_size("T", T, 1, N, "N")
+    check_size("D", D, 1, max(K, 1), "K")
+    # No bundled setting's range depends on q, which is all that Sizes lacks.
+    if reason := program_of(setting).refusal(cast(Params, sizes)):
         raise InputError(f"{reason}.")
+    if K < 1:
+        raise InputError(f"K must be at least 1, not {K}.")
+    return sizes
+
+
+def _bound(setting: AnySetting, sizes: Sizes, scalar_linear: bool) -> Capacity | None:
+    linear = scalar_linear_capacity(setting, *sizes) if scalar_linear else None
+    return linear or capacity(setting, *sizes)
+
+
+def _known(setting: AnySetting, sizes: Sizes, *wanted: Quantity) -> list[tuple[Fraction, Result]]:
+    program = program_of(setting)
+    if not program.is_bundled:
+        return []
+    sizes = allowed(program, sizes)
+    results = (r for r in RESULTS if r.setting == program.name and r.quantity in wanted)
+    return [(value, result) for result in results if (value := result.at(sizes))]
+
+
+def _first(setting: AnySetting, sizes: Sizes, *wanted: Quantity) -> Capacity | None:
+    for value, result in _known(setting, sizes, *wanted):
+        if result.converse:
+            return Capacity(value, result.source, result.converse)
+    return None
 
 
 def _exact(rate: object) -> Fraction:
+    """A theorem's value is a Rational too, as SymPy's numbers are."""
     rate = plain(rate)
-    if not isinstance(rate, Fraction | int) or rate <= 0:
+    if not isinstance(rate, Rational) or rate <= 0:
         raise InputError(f"a rate must be exact and positive, not {rate!r}. Write Fraction(a, b).")
-    return Fraction(rate)
+    return Fraction(int(rate.numerator), int(rate.denominator))

@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import attrs
 from sympy import Pow, binomial, combsimp, factor, factorial, symbols
 
-from pirspec.theory.theorems import Formula, K, M
+from pirspec.theory.published import Formula
+from pirspec.theory.theorems import K, M
 
 q = symbols("q", integer=True, positive=True)
 a, b, c = symbols("a b c", integer=True, nonnegative=True)
