@@ -14,26 +14,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pirspec.theory.capacity import achieves_capacity, respects_converse
-    from pirspec.theory.distribution import joint
-    from pirspec.theory.lemmas import lemma_1, lemma_2
-    from pirspec.theory.privacy import best_guess, blind_guess, is_private, leakage_bits
+    from pirspec.theory.capacity import achieves_capacity, capacity_at, respects_converse
+    from pirspec.theory.distribution import joint, prior
+    from pirspec.theory.lemmas import lemma_1, lemma_2, ruled_out, serves_every_secret
+    from pirspec.theory.privacy import (
+        best_guess,
+        blind_guess,
+        is_private,
+        leakage,
+        leakage_bits,
+        likelihood_ratio,
+        maximal_leakage,
+    )
     from pirspec.theory.rate import measured_rate
-    from pirspec.theory.recoverability import is_recoverable
+    from pirspec.theory.recoverability import decodes_correctly, is_recoverable
     from pirspec.theory.theorems import theorem_1, theorem_2, theorem_3, theorem_4
 
 __all__ = [
     "achieves_capacity",
     "best_guess",
     "blind_guess",
+    "capacity_at",
+    "decodes_correctly",
     "is_private",
     "is_recoverable",
     "joint",
+    "leakage",
     "leakage_bits",
     "lemma_1",
     "lemma_2",
+    "likelihood_ratio",
+    "maximal_leakage",
     "measured_rate",
+    "prior",
     "respects_converse",
+    "ruled_out",
+    "serves_every_secret",
     "theorem_1",
     "theorem_2",
     "theorem_3",
@@ -41,12 +57,20 @@ __all__ = [
 ]
 
 _MODULES = {
-    "capacity": ("achieves_capacity", "respects_converse"),
-    "distribution": ("joint",),
-    "lemmas": ("lemma_1", "lemma_2"),
-    "privacy": ("best_guess", "blind_guess", "is_private", "leakage_bits"),
+    "capacity": ("achieves_capacity", "capacity_at", "respects_converse"),
+    "distribution": ("joint", "prior"),
+    "lemmas": ("lemma_1", "lemma_2", "ruled_out", "serves_every_secret"),
+    "privacy": (
+        "best_guess",
+        "blind_guess",
+        "is_private",
+        "leakage",
+        "leakage_bits",
+        "likelihood_ratio",
+        "maximal_leakage",
+    ),
     "rate": ("measured_rate",),
-    "recoverability": ("is_recoverable",),
+    "recoverability": ("decodes_correctly", "is_recoverable"),
     "theorems": ("theorem_1", "theorem_2", "theorem_3", "theorem_4"),
 }
 

@@ -1,124 +1,138 @@
-"""The exact distribution of (W, S, C) and the query, by running every outcome of the coins.
+"""The prior of a setting (Section II-B), and the joint law of the user and its queries (II-C)."""
 
-This is slow on purpose. It is the definition that the engines are tested against, so it shares no
-code with them. It takes the protocol to be a function of its arguments; a check also tests that.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from itertools import product
-from math import prod
-from typing import Any, TypeVar
+from functools import lru_cache, partial
+from types import MappingProxyType
 
-from pirspec.algebra.field import Element
 from pirspec.errors import InputError
-from pirspec.model import draws, freeform
-from pirspec.model.coins import Coins
+from pirspec.model.blame import defined_at, fault
+from pirspec.model.instance import Instance, Queries, Sent, Symbols
 from pirspec.model.params import Params
-from pirspec.model.protocol import Protocol, answer_symbols, make_query, require_size
+from pirspec.model.protocol import Protocol, require_size
 from pirspec.model.query import Query
-from pirspec.model.setting import Setting
-from pirspec.model.user import User, prior
+from pirspec.model.registered import as_protocol
+from pirspec.model.setting import AnySetting, SettingProgram, program_of
+from pirspec.model.situation import Draw
+from pirspec.model.user import User
+from pirspec.theory.enumeration import law, marginal
+from pirspec.theory.notation import written_joint
 
-T = TypeVar("T", bound=Hashable)
-U = TypeVar("U", bound=Hashable)
-
-View = Query | str
-"""What the server receives: a Query, or the text of a free-form query."""
-
-Joint = Mapping[tuple[User, View], Fraction]
-Symbols = tuple[Element, ...]
-_Path = tuple[tuple[draws.Space, draws.Outcome], ...]
-
-MAX_DRAWS = 200
+Asked = Sent | Queries
+"""One query, or a tuple with one for each server where the protocol takes N."""
+AnyJoint = Mapping[tuple[User, Asked], Fraction]
+"""A :class:`Joint`, or a mapping of that shape for one server and one known combination."""
 
 
-def joint(protocol: Protocol, p: Params, setting: Setting | str | None = None) -> Joint:
-    """P(W, S, C, Q), under the prior of the protocol's own setting or of the one given.
+class Joint(dict[tuple[User, Asked], Fraction]):
+    """P(user, query), with the size, the setting and the parts that it was made for."""
+
+    p: Params
+    setting: SettingProgram | None = None
+    parts: int | None = None
+
+    def __repr__(self) -> str:
+        return written_joint(self, f"{self.setting or 'Joint'} at {self.p}")
+
+
+def prior(setting: AnySetting, p: Params) -> Mapping[Draw, Fraction]:
+    """The probability of each situation: a user, and the values that it hides."""
+    program = program_of(setting)
+    if reason := program.refusal(p):
+        raise InputError(f"{reason}.")
+    # Only a bundled program is sure to mean the same the next time.
+    return (_prior if program.is_bundled else _prior.__wrapped__)(program, p)
+
+
+@lru_cache(maxsize=8)
+def _prior(program: SettingProgram, p: Params) -> Mapping[Draw, Fraction]:
+    situations = law(p.field, partial(program.draw, p))
+    if len({len(situation.hidden) for situation in situations}) > 1:
+        message = "the number of hidden values varies. Give hide_each= as many every time."
+        raise fault(defined_at(program.function), message)
+    return MappingProxyType(situations)
+
+
+def joint(protocol: Protocol | str, p: Params, setting: AnySetting | None = None) -> Joint:
+    """P(user, query), under the prior of the protocol's own setting or of the one given.
 
     Pairs that cannot occur are left out.
     """
-    setting = protocol.setting if setting is None else Setting(setting)
-    require_size(protocol, p)
-    if reason := setting.refusal(p.K, p.M):
-        raise InputError(f"{reason}.")
-    return {
-        (user, query): weight * chance
-        for user, weight in prior(setting.model, p)
-        for query, chance in queries(protocol, p, user).items()
-    }
+    protocol = as_protocol(protocol)
+    program = program_of(protocol.setting if setting is None else setting)
+    require_size(protocol, p, program)
+    made = Joint(
+        ((user, asked), weight * chance)
+        for user, weight in users_in(prior(program, p)).items()
+        for asked, chance in queries(protocol, p, user).items()
+    )
+    made.p, made.setting, made.parts = p, program, Instance(protocol, p).parts
+    return made
 
 
-def queries(protocol: Protocol, p: Params, user: User) -> dict[View, Fraction]:
-    """P(Q | W, S, C)."""
-    return collect(_runs(protocol, p, user))
+def queries(protocol: Protocol, p: Params, user: User) -> dict[Asked, Fraction]:
+    """P(query | user)."""
+    instance = Instance(protocol, p)
+    sent = law(p.field, partial(instance.queries, user))
+    return {each if instance.has_servers else each[0]: chance for each, chance in sent.items()}
 
 
-def collect(weighted: Iterable[tuple[T, Fraction]]) -> dict[T, Fraction]:
-    """The total weight of each value."""
-    totals: dict[T, Fraction] = defaultdict(Fraction)
-    for value, weight in weighted:
-        totals[value] += weight
-    return dict(totals)
+def each_server(asked: Asked) -> Queries:
+    return asked if isinstance(asked, tuple) else (asked,)
 
 
-def marginal(distribution: Mapping[T, Fraction], part: Callable[[T], U]) -> dict[U, Fraction]:
-    """The distribution of a function of the outcome."""
-    return collect((part(outcome), chance) for outcome, chance in distribution.items())
+def users_in(distribution: Mapping[Draw, Fraction] | AnyJoint) -> dict[User, Fraction]:
+    """P(user), from a prior or a joint."""
+    return marginal(distribution, lambda pair: pair[0])  # type: ignore[misc]
 
 
-def query_marginal(distribution: Joint) -> dict[View, Fraction]:
-    """P(Q)."""
+def query_marginal(distribution: AnyJoint) -> dict[Asked, Fraction]:
+    """P(query)."""
     return marginal(distribution, lambda pair: pair[1])
 
 
-def databases(p: Params) -> Iterator[Symbols]:
-    """Every database of one symbol a message. Longer messages are served symbol by symbol."""
-    return product(p.field, repeat=p.K)
+def answers(instance: Instance, asked: Asked) -> dict[Symbols, tuple[Symbols, ...]]:
+    """Each server's answer, for every database of one symbol a message, or a part."""
+    sent = each_server(asked)
+    return {X: tuple([instance.answer(query, X) for query in sent]) for X in instance.databases()}
 
 
-def answers(protocol: Protocol, p: Params, view: View) -> dict[Symbols, Symbols]:
-    """The answer A to one query, for every database X."""
-    query = freeform.from_text(p, view) if isinstance(view, str) else view
-    return {X: answer_symbols(protocol, p, query, X) for X in databases(p)}
+def checked(given: AnyJoint, p: Params | None = None) -> Joint:
+    """The joint, if it is a distribution, and if it belongs to p where that is given."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"a {type(given).__name__} is no joint. Make one with joint(protocol, p).")
+    chances = list(map(Fraction, given.values()))
+    if (total := sum(chances)) != 1 or min(chances) < 0:
+        wrong = "include a negative one" if total == 1 else f"sum to {total}, not to 1"
+        raise InputError(f"the joint's probabilities {wrong}. Make it with joint(protocol, p).")
+    made = Joint((pair, chance) for pair, chance in zip(given, chances) if chance)
+    vars(made).update(vars(given) if isinstance(given, Joint) else {"p": _size_of(given)})
+    if p is not None and made.p != p:
+        raise InputError(f"the joint belongs to {made.p}, not to {p}. Make it again at that size.")
+    return made
 
 
-def _runs(protocol: Protocol, p: Params, user: User) -> Iterator[tuple[View, Fraction]]:
-    """The query and the probability of each way in which the coins can fall."""
-    pending: list[_Path] = [()]
-    while pending:
-        walk = _Walk(pending.pop())
-        query = make_query(protocol, p, user, Coins(p.field, walk))
-        pending += walk.not_taken
-        chance = prod((Fraction(*draws.chance(*draw)) for draw in walk.taken), start=Fraction(1))
-        yield query if protocol.answer is None else freeform.to_text(p, query), chance
+def matched(protocol: Protocol | str, p: Params, given: AnyJoint) -> tuple[Instance, Joint]:
+    """The protocol at this size, and a joint whose queries it can answer."""
+    instance, made = Instance(as_protocol(protocol), p), checked(given, p)
+    is_linear = isinstance(each_server(next(iter(made))[1])[0], Query)
+    if (made.parts, is_linear) != (instance.parts, instance.is_linear):
+        raise InputError(f"the joint is not of {instance.protocol.name}. Make it again from that.")
+    return instance, made
 
 
-class _Walk:
-    """Coins that follow a path, then take the first outcome of each draw and note the others."""
-
-    def __init__(self, path: _Path) -> None:
-        self.path = path
-        self.taken: list[tuple[draws.Space, draws.Outcome]] = []
-        self.not_taken: list[_Path] = []
-
-    def __call__(self, space: draws.Space) -> Any:
-        depth = len(self.taken)
-        if depth == MAX_DRAWS:
+def _size_of(given: AnyJoint) -> Params:
+    """A plain mapping does not say its size, but the paper's users show it."""
+    sizes = set()
+    for user, asked in given:
+        C = getattr(user, "C", None)
+        if not C or any(isinstance(x, Query) and x is not asked for x in each_server(asked)):
             raise InputError(
-                f"one query took more than {MAX_DRAWS} draws, too many to enumerate. "
-                "In place of a retry loop, draw once from the values that you would accept."
+                "a plain mapping serves as a joint only for one server and one known combination. "
+                "Pass what joint(protocol, p) returns."
             )
-        if depth < len(self.path):
-            expected, outcome = self.path[depth]
-            if space != expected:
-                raise InputError(
-                    "the same coins led to a different draw. Take all randomness from coins, "
-                    "and keep no state between calls."
-                )
-        else:
-            outcome, *others = draws.outcomes(space)
-            self.not_taken += [(*self.taken, (space, other)) for other in others]
-        self.taken.append((space, outcome))
-        return outcome
+        K = len({*user.S, *user.rest, *(i for i in user.wants if isinstance(i, int))})
+        sizes.add((K, len(C), C[user.S[0]].field.q, 1, 1, len(user.wants)))
+    if len(sizes) > 1:
+        raise InputError("the joint mixes users of several sizes. Make one joint for each size.")
+    return Params(*sizes.pop())

@@ -12,16 +12,18 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
+from functools import total_ordering
 from math import gcd
 from typing import TypeVar
 
 from pirspec.errors import InputError
-from pirspec.theory.distribution import marginal
+from pirspec.theory.enumeration import marginal
 
 T = TypeVar("T", bound=Hashable)
 U = TypeVar("U", bound=Hashable)
 
 
+@total_ordering
 class Bits:
     """The sum of weight * log2(n) over pairs (n, weight). It is false exactly when it is zero.
 
@@ -53,8 +55,19 @@ class Bits:
             return self == other * log2(2)
         return NotImplemented
 
+    def __lt__(self, other: Bits | Fraction | int) -> bool:
+        if isinstance(other, Bits):
+            return (self - other)._decimal() < 0
+        if isinstance(other, Fraction | int):
+            return self < other * log2(2)
+        return NotImplemented
+
     def __float__(self) -> float:
-        """The value, for display. Precision grows until cancellation has left 20 good digits."""
+        """The value, for display."""
+        return float(self._decimal())
+
+    def _decimal(self) -> Decimal:
+        """Precision grows until cancellation has left 20 good digits, so the sign is exact."""
         digits = 40
         while True:
             with localcontext(Context(prec=digits)):
@@ -64,7 +77,7 @@ class Bits:
                 ]
                 total, size = sum(terms, Decimal()), sum(map(abs, terms), Decimal())
                 if abs(total) >= size.scaleb(20 - digits):
-                    return float(total / Decimal(2).ln())
+                    return total / Decimal(2).ln()
             digits *= 2
 
     def __repr__(self) -> str:

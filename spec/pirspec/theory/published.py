@@ -104,7 +104,7 @@ class Result:
         return (N > 1) == servers and (T == 1 or collusion) and (D > 1) == demands
 
     def at(self, sizes: Sizes) -> Fraction | None:
-        """The value at a size that the setting allows, or None if this result says nothing there."""
+        """The value at a size that the setting allows, or None if this says nothing there."""
         if not self.is_for(sizes.N, sizes.T, sizes.D):
             return None
         exact = Sizes(*map(Fraction, sizes))

@@ -1,8 +1,8 @@
 """The rate (Section II-E), by what is sent and by the paper's entropy H(A).
 
-pirspec divides a message by the expected download. The paper divides it by H(A), which is the same
-when the answer has a fixed number of independent uniform symbols, as in all of its protocols. A
-redundant row costs download and no entropy. The download is never below H(A | Q).
+pirspec divides what is wanted by the expected download. The paper divides it by H(A), which is the
+same when the answer has a fixed number of independent uniform symbols, as in all of its protocols.
+A redundant row costs download and no entropy. The download is never below H(A | Q).
 """
 
 import heapq
@@ -13,29 +13,44 @@ from itertools import zip_longest
 
 from pirspec.algebra.field import Element, Field
 from pirspec.errors import InputError
+from pirspec.model.instance import Instance, Sent
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
 from pirspec.model.query import Query, download
-from pirspec.theory.distribution import Joint, View, answers, collect, query_marginal
+from pirspec.model.registered import as_protocol
+from pirspec.theory.distribution import AnyJoint, answers, each_server, matched, query_marginal
 from pirspec.theory.entropy import Bits, entropy, log2
+from pirspec.theory.enumeration import collect
 
 
-def measured_rate(protocol: Protocol, p: Params, joint: Joint) -> Fraction:
-    """One message over the expected download."""
+def measured_rate(protocol: Protocol | str, p: Params, joint: AnyJoint) -> Fraction:
+    """The expected number of wanted items, over the expected download."""
+    protocol = as_protocol(protocol)
     size = expected_download(protocol, p, joint)
     if not size:
         raise InputError(f"{protocol.name} downloads nothing, so it has no rate. Ask for a row.")
-    return 1 / size
+    return sum(Fraction(chance) * len(user.wants) for (user, _), chance in joint.items()) / size
 
 
-def expected_download(protocol: Protocol, p: Params, joint: Joint) -> Fraction:
-    """The mean size of the answer, in messages."""
-    sizes = (chance * _size(protocol, p, query) for query, chance in query_marginal(joint).items())
-    return sum(sizes, Fraction(0))
+def expected_download(protocol: Protocol | str, p: Params, joint: AnyJoint) -> Fraction:
+    """The mean size of all the servers' answers together, in messages."""
+    instance, joint = matched(protocol, p, joint)
+    sent = collect((x, chance) for (_, asked), chance in joint.items() for x in each_server(asked))
+    return sum((chance * answer_size(instance, x) for x, chance in sent.items()), Fraction(0))
+
+
+def answer_size(instance: Instance, query: Sent) -> Fraction:
+    """The download from one server on one query, in messages."""
+    field = instance.p.field
+    if isinstance(query, Query):
+        return download(field, query, instance.L)
+    return (
+        answer_cost(field, (instance.answer(query, X) for X in instance.databases())) / instance.L
+    )
 
 
 def answer_cost(field: Field, answers: Iterable[tuple[Element, ...]]) -> Fraction:
-    """The download, in messages, of a protocol's own answer function on one query.
+    """The download of a protocol's own answer function on one query, in messages or in parts.
 
     ``answers`` holds the answer for every database. The cost is the larger of two mean lengths:
 
@@ -83,18 +98,13 @@ def message_entropy(p: Params) -> Bits:
     return log2(p.q)
 
 
-def answer_entropy(protocol: Protocol, p: Params, joint: Joint) -> Bits:
-    """H(A), for messages of one symbol, over every query and every database."""
+def answer_entropy(protocol: Protocol | str, p: Params, joint: AnyJoint) -> Bits:
+    """H(A) of all the answers, for one symbol of each message or part, over every database."""
+    instance, joint = matched(protocol, p, joint)
     return entropy(
         collect(
-            (A, chance / p.q**p.K)
-            for query, chance in query_marginal(joint).items()
-            for A in answers(protocol, p, query).values()
+            (A, chance / p.q ** (p.K * instance.L))
+            for asked, chance in query_marginal(joint).items()
+            for A in answers(instance, asked).values()
         )
     )
-
-
-def _size(protocol: Protocol, p: Params, query: View) -> Fraction:
-    if isinstance(query, Query):
-        return download(p.field, query)
-    return answer_cost(p.field, answers(protocol, p, query).values())
