@@ -25,14 +25,15 @@ from pirspec.model.situation import Situation
 from pirspec.model.user import User
 
 if TYPE_CHECKING:
-    from pirspec.runtime.database import Database, SideInformation
+    from pirspec.runtime.database import Database
     from pirspec.runtime.retrieval import Retrieval, retrieve
+    from pirspec.runtime.side import SideInformation
     from pirspec.runtime.wire import decode_query, encode_query
 
 # These need NumPy, which a check should not wait for.
 _LAZY = {
     "Database": "database",
-    "SideInformation": "database",
+    "SideInformation": "side",
     "Retrieval": "retrieval",
     "retrieve": "retrieval",
     "decode_query": "wire",

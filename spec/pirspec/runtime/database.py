@@ -1,4 +1,4 @@
-"""The server's messages, and the combination of them that a user knows."""
+"""The messages that a server holds, and its answers."""
 
 from __future__ import annotations
 
@@ -9,21 +9,14 @@ from pirspec.algebra import vectors
 from pirspec.algebra.field import GF, Element
 from pirspec.algebra.vectors import Symbols
 from pirspec.errors import InputError
+from pirspec.model.instance import Instance
 from pirspec.model.params import Params, check_K
-from pirspec.model.protocol import Protocol, answer_symbols
+from pirspec.model.protocol import Protocol
 from pirspec.model.query import Query
-from pirspec.model.user import User
+from pirspec.model.user import Item, indices_in
 from pirspec.runtime import wire
-
-
-class SideInformation:
-    """Y, the sum of C[i] * X_i over the keys of C. It protects one retrieval."""
-
-    def __init__(self, p: Params, C: Mapping[int, Element | int], Y: Any) -> None:
-        self.p = p
-        self.C = User.of(p, 0, C).C
-        self.Y = vectors.as_symbols(p.field, Y)
-        self._used = False
+from pirspec.runtime.parts import cut, part, part_length
+from pirspec.runtime.side import Items, SideInformation, known_items
 
 
 class Database:
@@ -61,34 +54,53 @@ class Database:
         self._require_length(symbols)
         self._messages[index] = symbols
 
-    def _sum(self, terms: Iterable[tuple[int, Element]]) -> Symbols:
-        return vectors.combine(self.field, [(c, self._messages[i]) for i, c in terms], self.length)
+    def _sum(self, terms: Iterable[tuple[Any, Element]], parts: int | None = None) -> Symbols:
+        X = self._messages
+        if parts is None:
+            return vectors.combine(self.field, [(c, X[i]) for i, c in terms], self.length)
+        pieces = [(c, part(X[i], k, parts)) for (i, k), c in terms]
+        return vectors.combine(self.field, pieces, part_length(self.length, parts))
 
-    def side_information(self, C: Mapping[int, Element | int]) -> SideInformation:
-        """What a user with these coefficients knows. The server must not learn C."""
-        p = Params(len(self), len(C), self.field.q)
-        return SideInformation(p, C, self._sum(User.of(p, 0, C).C.items()))
+    def value(self, item: Item) -> Symbols:
+        """A copy of a whole message, or a combination of messages."""
+        if isinstance(item, Mapping):
+            return self._sum(item.items())
+        return self._messages[item].copy()
+
+    def side_information(self, C: Items = ()) -> SideInformation:
+        """What a user knows: a combination, or a list of items. No server may learn which."""
+        K, q, is_single = len(self), self.field.q, isinstance(C, Mapping)
+        knows = known_items(Params(K, len(C) if isinstance(C, Mapping) else 0, q), C)
+        p, values = Params(K, len(indices_in(knows)), q), list(map(self.value, knows))
+        side = SideInformation(p, C, values[0]) if is_single else SideInformation(p, knows, values)
+        side.is_counted = True
+        return side
 
     def answer(self, query: bytes, protocol: Protocol | None = None) -> bytes:
         """Step 2: the encoded answer. Only a free-form query needs its protocol."""
-        p, free_form, received = wire.read_query(query)
+        header, sent = wire.read_query(query)
+        p = header.p
         if (p.K, p.q) != (len(self), self.field.q):
             raise InputError(
                 f"the query is for {p.K} messages over GF({p.q}), and this database has "
                 f"{len(self)} over {self.field}. Send it to the database that it was made for."
             )
-        if not free_form:
-            return wire.encode_answer(self.field, query, self._linear_answer(received))
-        if protocol is None or protocol.answer is None:
+        if isinstance(sent, Query):
+            return wire.encode_answer(header, query, self._linear_answer(sent, header.parts))
+        instance = None if protocol is None else Instance(protocol, p)
+        if instance is None or instance.is_linear or instance.parts != header.parts:
             raise InputError("the query is free-form. Pass the protocol that can answer it.")
-        columns = ([self.field(int(x)) for x in column] for column in zip(*self._messages))
-        parts = [answer_symbols(protocol, p, received, X) for X in columns]
-        row = vectors.as_symbols(self.field, [x for part in parts for x in part])
-        answer = wire.Answer([row], self.length, p.q, list(map(len, parts)))
-        return wire.encode_answer(self.field, query, answer)
+        return wire.encode_answer(header, query, self._own_answer(instance, sent))
 
-    def _linear_answer(self, query: Query) -> wire.Answer:
+    def _linear_answer(self, query: Query, parts: int | None) -> wire.Answer:
         s = query.subfield
-        sums = map(self._sum, query.rows)
+        sums = (self._sum(row, parts) for row in query.rows)
         rows = [row if s is None else vectors.trace(self.field, row, s) for row in sums]
         return wire.Answer(rows, self.length, s or self.field.q)
+
+    def _own_answer(self, instance: Instance, sent: str) -> wire.Answer:
+        """The protocol's answer function, on one symbol of each part at a time."""
+        columns = zip(*cut(self._messages, instance.L))
+        given = [instance.answer(sent, tuple(self.field(int(x)) for x in X)) for X in columns]
+        row = vectors.as_symbols(self.field, [x for symbols in given for x in symbols])
+        return wire.Answer([row], self.length, self.field.q, list(map(len, given)))
