@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pirspec import GF, Database, decode_query
+from pirspec import Database, Params, decode_query, encode_query
 from pirspec.conformance import Report, replay
 from pirspec.runtime.wire import decode_answer
 
@@ -33,17 +33,21 @@ def test_a_stored_witness_replays():
     assert [item.outcome for item in replay(STORED / "leak-1.json")] == ["still failing"]
 
 
-@pytest.mark.parametrize(
-    "stored", json.loads((STORED / "wire-1.json").read_text()), ids=lambda s: s["kind"]
-)
-def test_stored_queries_and_answers_open(stored):
-    encoded, field = bytes.fromhex(stored["query"]), GF(stored["q"])
-    _, query = decode_query(encoded)
-    answers = [bytes.fromhex(stored["answer"])]
-    if stored["kind"] != "free-form":
-        query = [[[i, int(c)] for i, c in row] for row in query.rows]
-        answers.append(Database(field.q, stored["messages"]).answer(encoded))
+WIRE = [
+    x for name in ("wire-1", "wire-2") for x in json.loads((STORED / f"{name}.json").read_text())
+]
+
+
+@pytest.mark.parametrize("stored", WIRE, ids=lambda s: s["kind"])
+def test_stored_queries_and_answers_open_and_are_written_alike(stored):
+    encoded, answer = bytes.fromhex(stored["query"]), bytes.fromhex(stored["answer"])
+    (p, query), free_form = decode_query(encoded), stored["kind"] == "free-form"
+    assert p == Params(*stored.get("sizes", (4, 2, stored["q"])))
+    place = {key: stored[key] for key in ("server", "parts") if key in stored}
+    assert encode_query(p, query, free_form=free_form, **place) == encoded
+    if not free_form:
+        query = json.loads(json.dumps(query.rows, default=int))
+        assert Database(p.q, stored["messages"]).answer(encoded) == answer
     assert query == stored["sent"]
-    for answer in answers:
-        rows = decode_answer(field, encoded, 5, answer).rows
-        assert [row.tolist() for row in rows] == stored["rows"]
+    rows = decode_answer(p.field, encoded, 5, answer).rows
+    assert [row.tolist() for row in rows] == stored["rows"]
