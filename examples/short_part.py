@@ -1,4 +1,4 @@
-"""The original Partition-and-Code, which is private only where M + 1 divides K.
+"""Partition-and-Code on coded side information, which is private only where M + 1 divides K.
 
 The messages are cut into parts of M + 1, and one part is W with S. If some are left over, their
 part is too short to be that one, and the server can cross them out.

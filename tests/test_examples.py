@@ -85,3 +85,26 @@ def test_cubes(follow):
     assert (four["q"], *verdicts(four)) == (4, "refuted", "proved")
     assert four["recoverability"]["witness"]["other_database"]
     assert (five["q"], *verdicts(five)) == (5, "proved", "proved")
+
+
+def test_two_sums(follow):
+    status, (result,) = follow("two_sums")
+    assert (status, *verdicts(result), result["rate"]["value"]) == (0, "proved", "proved", "1/2")
+
+
+def test_popular(follow):
+    status, (result,) = follow("popular")
+    assert (status, *verdicts(result)) == (1, "proved", "refuted")
+    assert result["privacy"]["leakage_bits"] == pytest.approx(0.025, abs=5e-4)
+
+    status, (result,) = follow("popular", 1)
+    assert (status, *verdicts(result), *guesses(result)) == (0, "proved", "proved", "9/20", "9/20")
+
+
+def test_pairs(follow):
+    status, (result,) = follow("pairs")
+    assert (status, *verdicts(result), result["rate"]["value"]) == (0, "proved", "proved", "2/3")
+    assert guesses(result) == ("2/3", "2/3")
+
+    status, (result,) = follow("pairs", 1)
+    assert (status, *verdicts(result), *guesses(result)) == (1, "proved", "refuted", "1/12", "1/15")
