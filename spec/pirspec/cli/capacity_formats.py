@@ -12,7 +12,7 @@ import click
 from pirspec.cli.capacity_tables import Formula, Row
 from pirspec.cli.terminal import say, table
 from pirspec.reports.text import printable
-from pirspec.theory.published import PAPER
+from pirspec.theory.published import PAPER, Converse
 
 Record = dict[str, str | int | Fraction | None]
 
@@ -35,62 +35,77 @@ class Sheet:
     records: list[Record]
     cells: list[dict[str, object]]
     notes: list[str]
+    wide: bool
 
 
-_FRACTIONS = ("capacity", "scalar_linear_capacity", "claimed_rate")
+_FRACTIONS = ("capacity", "scalar_linear_capacity", "claimed_rate", "lower_bound")
 _THEOREMS = f"Theorems are those of {PAPER}."
+_CONVERSES = {
+    Converse.GENERAL: "A general converse holds for all protocols.",
+    Converse.SYMMETRIC: "A symmetric converse holds only for protocols that treat servers alike.",
+}
+_PSI = "Psi(x, n) = 1/(1 + x + ... + x^(n-1))."
+_LOWER_BOUND = "A lower bound is a rate that is reached. It has no converse."
+_ALL_GENERAL = "Each capacity has a general converse. For several servers, add -N."
 
 
-def of_formulas(formulas: Sequence[Formula]) -> Sheet:
-    records: list[Record] = [
-        {
-            "setting": f.setting.value,
-            "quantity": f.quantity,
-            "formula": f.value,
-            "range": f.sizes,
-            "source": f.source,
-        }
-        for f in formulas
-    ]
-    cells: list[dict[str, object]] = [
-        {
-            "setting": f.setting,
-            "quantity": f.quantity,
-            "formula": Math(f.value, f.latex_value),
-            "range": Math(f.sizes, f.latex_sizes),
-            "source": _short(f.source),
-        }
-        for f in formulas
-    ]
-    return Sheet(records, cells, [_THEOREMS, *_citations(f.source for f in formulas)])
+def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
+    """``wide`` is for what lies beyond the paper, where the converse gets a field of its own."""
+    records: list[Record] = []
+    cells: list[dict[str, object]] = []
+    for f in formulas:
+        r = f.result
+        head = {"setting": r.setting, "quantity": r.quantity}
+        record: Record = {**head, "formula": f.value, "range": f.sizes, "source": r.source}
+        records.append(record | ({"converse": r.converse} if wide else {}))
+        cells.append(
+            {
+                **head,
+                "formula": Math(f.value, f.latex_value),
+                "range": Math(f.sizes, f.latex_sizes),
+                "source": _short(r.source),
+                **({"converse": r.converse or "none"} if wide else {}),
+            }
+        )
+    notes = [_PSI] * any("Psi" in f.value for f in formulas)
+    notes += _explained(f.result.converse for f in formulas) if wide else []
+    return Sheet(records, cells, [*notes, *_citations(f.result.source for f in formulas)], wide)
 
 
-def of_values(rows: Sequence[Row]) -> Sheet:
-    records = [_record(row) for row in rows]
-    sources = [row.capacity.source for row in rows if row.capacity]
-    notes = [_THEOREMS, *_citations(sources)] if sources else []
+def of_values(rows: Sequence[Row], *, wide: bool) -> Sheet:
+    known = [row for row in rows if row.capacity or row.lower_bound]
+    notes = _explained(row.converse for row in known) if wide else []
+    notes += _citations(source for row in rows for source in _sources(row))
     if any(row.best for row in rows):
         notes.append("A claimed rate is the protocol's own word: pirspec check tests it.")
-    return Sheet(records, [_cells(row) for row in rows], notes)
+    letters = [x for x in "NTD" if any(getattr(row.sizes, x) > 1 for row in rows)]
+    cells = [_cells(row, letters, wide) for row in rows]
+    return Sheet([_record(row, wide) for row in rows], cells, notes, wide)
 
 
 def show(sheet: Sheet, style: str) -> None:
     if style == "json":
-        click.echo(json.dumps({"format": 1, "results": sheet.records}, indent=2, default=str))
+        document = {"format": 2 if sheet.wide else 1, "results": sheet.records}
+        click.echo(json.dumps(document, indent=2, default=str))
     elif style == "csv":
         click.echo(_csv(sheet.records), nl=False)
     elif style == "latex":
         click.echo(_latex(sheet))
     else:
         table(list(sheet.cells[0]), ([_one_line(c) for c in row.values()] for row in sheet.cells))
-        say("\n".join(["", *sheet.notes]))
+        general = [_ALL_GENERAL] * (not sheet.wide and any(map(_has_source, sheet.records)))
+        say("\n".join(["", *general, *sheet.notes]))
 
 
-def _record(row: Row) -> Record:
-    return {
-        "setting": row.setting.value,
-        "K": row.K,
-        "M": row.M,
+def _has_source(record: Record) -> bool:
+    return bool(record.get("source") or record.get("capacity_source"))
+
+
+def _record(row: Row, wide: bool) -> Record:
+    record: Record = {
+        "setting": row.setting,
+        "K": row.sizes.K,
+        "M": row.sizes.M,
         "q": row.q,
         "capacity": row.capacity.value if row.capacity else None,
         "capacity_source": row.capacity.source if row.capacity else None,
@@ -99,23 +114,42 @@ def _record(row: Row) -> Record:
         "best_protocol": row.best.protocol if row.best else None,
         "claimed_rate": row.best.rate if row.best else None,
     }
+    if wide:
+        record |= {letter: getattr(row.sizes, letter) for letter in "NTD"}
+        record["converse"] = row.converse
+        record["lower_bound"], record["lower_bound_source"] = row.lower_bound or (None, None)
+    return record
 
 
-def _cells(row: Row) -> dict[str, object]:
-    sources = dict.fromkeys(_short(c.source) for c in (row.capacity, row.scalar_linear) if c)
+def _cells(row: Row, letters: Sequence[str], wide: bool) -> dict[str, object]:
     cells: dict[str, object] = {
         "setting": row.setting,
-        "K": row.K,
-        "M": row.M,
+        "K": row.sizes.K,
+        "M": row.sizes.M,
         **({"q": row.q} if row.q else {}),
+        **{letter: getattr(row.sizes, letter) for letter in letters},
         "capacity": _fraction(row.capacity.value) if row.capacity else "-",
         "scalar-linear": _fraction(row.scalar_linear.value) if row.scalar_linear else "-",
-        "source": "; ".join(sources) or "none published",
+        "source": "; ".join(dict.fromkeys(map(_short, _sources(row)))) or "none published",
     }
+    if row.lower_bound:
+        cells["capacity"] = Math(f">= {row.lower_bound[0]}", rf"\ge {row.lower_bound[0]}")
+    if wide:
+        cells["converse"] = row.converse or "none"
     if row.q:
         cells["best protocol"] = row.best.protocol if row.best else "-"
         cells["claimed rate"] = _fraction(row.best.rate) if row.best else "-"
     return cells
+
+
+def _sources(row: Row) -> list[str]:
+    found = [bound.source for bound in (row.capacity, row.scalar_linear) if bound]
+    return [*found, row.lower_bound[1]] if row.lower_bound else found
+
+
+def _explained(converses: Iterable[Converse | None]) -> list[str]:
+    notes = (_CONVERSES.get(x) if x else _LOWER_BOUND for x in dict.fromkeys(converses))
+    return [note for note in notes if note]
 
 
 def _fraction(value: Fraction) -> Math:
@@ -127,8 +161,9 @@ def _short(source: str) -> str:
 
 
 def _citations(sources: Iterable[str]) -> list[str]:
-    """In full, each source other than the paper."""
-    return [f"See {source}." for source in dict.fromkeys(sources) if not source.startswith(PAPER)]
+    """Each source in full."""
+    notes = (_THEOREMS if source.startswith(PAPER) else f"See {source}." for source in sources)
+    return sorted(dict.fromkeys(notes), key=lambda note: note != _THEOREMS)
 
 
 def _one_line(cell: object) -> str:

@@ -8,9 +8,8 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
 
-from pirspec.cli.capacity_tables import Curve
+from pirspec.cli.capacity_tables import ONE_SERVER, Curve
 from pirspec.errors import InputError
-from pirspec.model.setting import Setting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,10 +17,10 @@ if TYPE_CHECKING:
 
 # The colours suit colour-blind readers. csi-ii is dotted so that csi-i shows beneath it.
 _LOOKS = {
-    Setting.PCSI_I: ("#0072B2", "-", "o", "pcsi-i: K − M"),
-    Setting.PCSI_II: ("#D55E00", "-", "s", "pcsi-ii: min(K/2, K − M + 1)"),
-    Setting.CSI_I: ("#009E73", "-", "D", "csi-i: ⌈K/(M + 1)⌉"),
-    Setting.CSI_II: ("#222222", ":", ".", "csi-ii: 2, or 1 at M = 2 and M = K"),
+    "pcsi-i": ("#0072B2", "-", "o", "pcsi-i: K − M"),
+    "pcsi-ii": ("#D55E00", "-", "s", "pcsi-ii: min(K/2, K − M + 1)"),
+    "csi-i": ("#009E73", "-", "D", "csi-i: ⌈K/(M + 1)⌉"),
+    "csi-ii": ("#222222", ":", ".", "csi-ii: 2, or 1 at M = 2 and M = K"),
 }
 _MOST_MARKERS = 40
 
@@ -50,8 +49,8 @@ def figure(curves: Sequence[Curve], K: int) -> Figure:
     for curve in curves:
         _draw(axes, curve, markers=K <= _MOST_MARKERS)
     axes.set_title(f"The least download for one private retrieval, from K = {K} messages")
-    axes.set_xlabel("M, the number of messages in the coded side information")
-    axes.set_ylabel("download, in messages (1 / capacity)")
+    axes.set_xlabel("M, the number of messages in the side information")
+    axes.set_ylabel("download for each demand, in messages (1 / capacity)")
     axes.set_ylim(bottom=0)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -63,7 +62,9 @@ def figure(curves: Sequence[Curve], K: int) -> Figure:
 
 
 def _draw(axes: Axes, curve: Curve, *, markers: bool) -> None:
-    colour, line, marker, label = _LOOKS[curve.setting]
+    colour, line, marker, label = _LOOKS.get(curve.setting, ("#0072B2", "-", "o", curve.setting))
+    if curve.family != ONE_SERVER:
+        label = "{}: N = {}, T = {}, D = {}".format(curve.setting, *curve.family)
     plot = partial(axes.plot, color=colour, marker=marker if markers else "", markersize=5.5)
     M, download = list(curve.download), _floats(curve.download)
     plot(M, download, linestyle=line, label=label)

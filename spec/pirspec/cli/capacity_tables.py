@@ -1,253 +1,224 @@
 """Capacities as formulas, as exact values beside the best registered protocol, and as curves."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
 
 import attrs
 
-from pirspec.discovery import registry
+from pirspec.cli.capacity_claims import Claim, best_claims
 from pirspec.errors import InputError
-from pirspec.harness.budget import Budget
-from pirspec.harness.watchdog import watched
-from pirspec.model.blame import MISTAKES, defined_at, pass_on
-from pirspec.model.params import Params
-from pirspec.model.placement import Model
-from pirspec.model.protocol import Protocol, claimed_rate
-from pirspec.model.setting import Setting
-from pirspec.theory.capacity import Capacity, capacity, respects_converse, scalar_linear_capacity
+from pirspec.theory.capacity import (
+    Capacity,
+    capacity,
+    lower_bound,
+    refusal,
+    scalar_linear_capacity,
+)
+from pirspec.theory.published import RESULTS, Converse, Result, Sizes
 
-PAPER_SETTINGS = (Setting.PCSI_I, Setting.PCSI_II, Setting.CSI_I, Setting.CSI_II)
+PAPER_SETTINGS = ("pcsi-i", "pcsi-ii", "csi-i", "csi-ii")
 MAX_ROWS = 20_000
 MAX_FIELDS = 100
-EXTRA_SECONDS = 0.0
-"""What a protocol's applies=, refuses= or rate= may take, beyond the watchdog's own patience."""
+MAX_DIGITS = 1_000
 
-_Size = tuple[Setting, int, int]
-_Offer = tuple[Protocol, Fraction]
+
+class Family(NamedTuple):
+    """Servers, how many of them collude, and demands."""
+
+    N: int = 1
+    T: int = 1
+    D: int = 1
+
+
+ONE_SERVER = Family()
 
 
 @attrs.frozen
 class Formula:
-    """A published value and the range of M on which it holds, as plain text and as LaTeX."""
+    """A known value and the sizes at which it holds, as plain text and as LaTeX."""
 
-    setting: Setting
-    quantity: str
+    result: Result
     value: str
     sizes: str
-    source: str
     latex_value: str
     latex_sizes: str
 
 
 @attrs.frozen
-class Claim:
-    """A protocol's name and the rate that it claims. Only a check confirms it."""
-
-    protocol: str
-    rate: Fraction
-
-
-@attrs.frozen
 class Row:
-    """One size. The capacities are None where none is published."""
+    """One size. Each figure is None where none is known."""
 
-    setting: Setting
-    K: int
-    M: int
+    setting: str
+    sizes: Sizes
     q: int | None
     capacity: Capacity | None
     scalar_linear: Capacity | None
+    lower_bound: tuple[Fraction, str] | None
+    """Only where there is no capacity."""
     best: Claim | None
+
+    @property
+    def converse(self) -> Converse | None:
+        return self.capacity.converse if self.capacity else None
 
 
 @attrs.frozen
 class Curve:
     """The least download for each M, in messages, by any protocol and by a scalar-linear one."""
 
-    setting: Setting
+    setting: str
     download: dict[int, Fraction]
     scalar_linear: dict[int, Fraction]
+    family: Family = ONE_SERVER
 
 
-def formulas(settings: Sequence[Setting]) -> list[Formula]:
-    """What is published about the settings, for general K and M."""
-    from sympy import latex, together
-
-    from pirspec.theory.theorems import results
-
-    _require_published(settings)
-    found = []
-    for result in results():
-        if result.setting not in settings:
-            continue
-        low, high = together(result.lowest), together(result.highest)
-        if low == high:
-            sizes, latex_sizes = f"M = {low}", f"M = {latex(low)}"
-        else:
-            sign, latex_sign = ("<", "<") if result.above else ("<=", r"\le")
-            sizes = f"{low} {sign} M <= {high}"
-            latex_sizes = rf"{latex(low)} {latex_sign} M \le {latex(high)}"
-        found.append(
-            Formula(
-                result.setting,
-                result.quantity,
-                str(result.value),
-                sizes,
-                result.source,
-                latex(result.value),
-                latex_sizes,
-            )
-        )
+def families(
+    N: Sequence[int] | None, T: Sequence[int] | None, D: Sequence[int] | None
+) -> list[Family]:
+    """Every combination in which T is at most N."""
+    N, T, D = N or [1], T or [1], D or [1]
+    _require_few(len(N) * len(T) * len(D), "combinations of -N, -T and -D")
+    if not (found := [Family(n, t, d) for n, t, d in product(N, T, D) if t <= n]):
+        raise InputError(f"T of the N servers collude, so -T {T[0]} needs -N {T[0]} or more.")
     return found
 
 
+def formulas(settings: Sequence[str], wanted: Sequence[Family] | None) -> list[Formula]:
+    """What is known about the settings in general: all of it, or what bears on ``wanted``."""
+    found = [
+        _formula(result)
+        for setting in settings
+        for result in RESULTS
+        if result.setting == setting
+        and (wanted is None or any(result.is_for(*family) for family in wanted))
+    ]
+    if not found:
+        raise _nothing_published(settings[0], wanted[0] if wanted else ONE_SERVER)
+    return found
+
+
+def _formula(result: Result) -> Formula:
+    from sympy import latex, sympify, together
+
+    from pirspec.theory.theorems import SYMBOLS
+
+    value = sympify(result.value(SYMBOLS))
+    low, high = map(together, result.span(SYMBOLS))
+    if low == high:
+        sizes, latex_sizes = f"M = {low}", f"M = {latex(low)}"
+    else:
+        sign, latex_sign = ("<", "<") if result.above else ("<=", r"\le")
+        sizes = f"{low} {sign} M <= {high}"
+        latex_sizes = rf"{latex(low)} {latex_sign} M \le {latex(high)}"
+    more = {"": "", "N": ", N > 1, T = 1", "NT": ", N > 1", "D": ", D > 1"}[result.several]
+    return Formula(result, str(value), sizes + more, latex(value), latex_sizes + more)
+
+
 def values(
-    settings: Sequence[Setting],
+    settings: Sequence[str],
     K: Sequence[int] | None,
     M: Sequence[int] | None,
     q: Sequence[int] | None,
+    wanted: Sequence[Family],
 ) -> tuple[list[Row], list[str]]:
     """A row for each size in a setting's range, and what went wrong in registered protocols.
 
     M defaults to the whole range. Without q there is no field, so no protocol is named or loaded.
     """
-    sizes = _sizes(settings, K, M, q)
-    claims: dict[tuple[Setting, int, int, int | None], Claim] = {}
-    problems: list[str] = []
-    if q:
-        entries, unloadable = registry.registered()
-        offers, faults = _offers([entry.protocol for entry in entries], sizes, q)
-        problems = [*unloadable, *faults]
-        claims = {size: _best(size[0], offered) for size, offered in offers.items()}
-    orders: Sequence[int | None] = q or [None]
-    rows = [
-        Row(
-            *size, order, capacity(*size), scalar_linear_capacity(*size), claims.get((*size, order))
+    sizes = _sizes(settings, K, M, q, wanted)
+    rows = [_row(setting, size) for setting, size in sizes]
+    if not q:
+        return rows, []
+    claims, problems = best_claims(sizes, q)
+    return [
+        attrs.evolve(row, q=order, best=claims.get((row.setting, row.sizes, order)))
+        for row in rows
+        for order in q
+    ], problems
+
+
+def _row(setting: str, sizes: Sizes) -> Row:
+    best = capacity(setting, *sizes)
+    reached = None if best else lower_bound(setting, *sizes)
+    value = best.value if best else reached[0] if reached else Fraction(1)
+    if value.denominator >= 10**MAX_DIGITS:
+        raise InputError(
+            f"the exact value at K = {sizes.K}, N = {sizes.N} has over {MAX_DIGITS:,} digits. "
+            "Lower -K, or leave it out for the formula."
         )
-        for size in sizes
-        for order in orders
-    ]
-    return rows, problems
+    return Row(setting, sizes, None, best, scalar_linear_capacity(setting, *sizes), reached, None)
 
 
-def serves(designed: Setting, wanted: Setting) -> bool:
-    """Whether a protocol for one setting is also a protocol for another.
+def curves(settings: Sequence[str], K: int, family: Family = ONE_SERVER) -> list[Curve]:
+    """Download against M at one K, for each of the settings that has a capacity there."""
+    found = []
+    for setting in settings:
+        allowed = _M_range(setting, K, family)
+        overall, linear = (
+            {M: 1 / c.value for M in allowed if (c := bound(setting, K, M, *family))}
+            for bound in (capacity, scalar_linear_capacity)
+        )
+        if overall:
+            found.append(Curve(setting, overall, linear or overall, family))
+    if not found:
+        raise _nothing_published(settings[0], family)
+    return found
 
-    Hiding (W, S) means that the query has one distribution under every pair. That hides W as well,
-    and stays true when only the pairs of one model remain.
-    """
-    return designed is wanted or (
-        designed.hides_support and designed.model in (wanted.model, Model.ANY)
+
+def _M_range(setting: str, K: int, family: Family) -> range:
+    """In a bundled setting it has no gaps, and starts at 2 or below."""
+
+    def refused(M: int) -> bool:
+        return refusal(setting, Sizes(K, M, *family)) is not None
+
+    low = next((M for M in range(3) if not refused(M)), None)
+    return (
+        range(0) if low is None else range(low, bisect_left(range(K + 1), True, low, key=refused))
     )
 
 
-def curves(settings: Sequence[Setting], K: int) -> list[Curve]:
-    """Download against M, at one K of at least 2."""
-    _require_published(settings)
-    return [
-        Curve(
-            setting,
-            *(
-                {M: 1 / c.value for M in setting.model.M_range(K) if (c := bound(setting, K, M))}
-                for bound in (capacity, scalar_linear_capacity)
-            ),
-        )
-        for setting in settings
-    ]
-
-
-def _offers(
-    protocols: Sequence[Protocol], sizes: Sequence[_Size], q: Sequence[int]
-) -> tuple[dict[tuple[Setting, int, int, int], list[_Offer]], list[str]]:
-    """Every rate claimed at each size, and why each broken protocol is left out altogether."""
-    claimed: list[tuple[tuple[Setting, int, int, int], _Offer]] = []
-    faults: dict[str, str] = {}
-    for order in q:  # outermost, so that each field is built once and then let go
-        cases = [(setting, Params(K, M, order)) for setting, K, M in sizes]
-        for protocol in protocols:
-            if protocol.name in faults:
-                continue
-            parts = (protocol.applies, protocol.refuses, protocol.rate)
-            files = {defined_at(part)[0] for part in parts if part}
-            try:
-                with watched(Budget.unlimited(), files, EXTRA_SECONDS):
-                    for setting, p in cases:
-                        if rate := _claim(protocol, setting, p):
-                            claimed.append(((setting, p.K, p.M, p.q), (protocol, rate)))
-            except MISTAKES as error:
-                pass_on(error)
-                faults[protocol.name] = f"{protocol.name} is left out: {error}"
-    offers = defaultdict(list)
-    for size, offer in claimed:
-        if offer[0].name not in faults:
-            offers[size].append(offer)
-    return offers, list(faults.values())
-
-
-def _claim(protocol: Protocol, setting: Setting, p: Params) -> Fraction | None:
-    if not serves(protocol.setting, setting) or protocol.refusal(p):
-        return None
-    rate = claimed_rate(protocol, p)
-    if rate is None:
-        return None
-    if max(rate.as_integer_ratio()) > 10**100:
-        raise InputError(f"its claimed rate at {p} has over 100 digits. Mend its rate=.")
-    if not respects_converse(setting, p.K, p.M, rate, scalar_linear=False):
-        raise InputError(
-            f"it claims the rate {rate} at {p}, above the capacity of {setting}. "
-            "Run pirspec check on it."
-        )
-    return rate
-
-
-def _best(setting: Setting, offers: Iterable[_Offer]) -> Claim:
-    """The highest rate. A tie goes to the protocol designed nearest to the setting."""
-
-    def standing(offer: _Offer) -> tuple[Fraction, bool, bool, str]:
-        protocol, rate = offer
-        designed = protocol.setting
-        return -rate, designed is not setting, designed.model is not setting.model, protocol.name
-
-    protocol, rate = min(offers, key=standing)
-    return Claim(protocol.name, rate)
-
-
 def _sizes(
-    settings: Sequence[Setting],
+    settings: Sequence[str],
     K: Sequence[int] | None,
     M: Sequence[int] | None,
     q: Sequence[int] | None,
-) -> list[_Size]:
-    """Every (setting, K, M) in range. They are counted before any is made."""
+    wanted: Sequence[Family],
+) -> list[tuple[str, Sizes]]:
+    """Every size in range. They are counted before any is made."""
     if not K:
         raise InputError("exact values need -K. Add it, or leave all sizes out for the formulas.")
     if q and len(q) > MAX_FIELDS:
         raise InputError(f"-q names {len(q):,} fields, and {MAX_FIELDS} is the most. Name fewer.")
-    wanted = sorted(M) if M else range(max(K) + 1)
+    _require_few(len(K) * len(wanted), "combinations of -K, -N, -T and -D")
+    Ms = sorted(M) if M else range(max(K) + 1)
     spans = [
-        (setting, k, range(bisect_left(wanted, allowed.start), bisect_left(wanted, allowed.stop)))
-        for setting in settings
-        for k in K
-        for allowed in [setting.model.M_range(k)]
+        (setting, k, family, range(bisect_left(Ms, allowed.start), bisect_left(Ms, allowed.stop)))
+        for setting, k, family in product(settings, K, wanted)
+        for allowed in [_M_range(setting, k, family)]
     ]
-    count = sum(len(span) for _, _, span in spans) * len(q or [None])
+    count = sum(len(span) for *_, span in spans) * len(q or [None])
+    _require_few(count, "rows")
+    if not count:
+        least = 0 if settings[0] == "pir" else 1
+        reason = refusal(settings[0], Sizes(K[0], M[0] if M else least, *wanted[0]))
+        raise InputError(f"no size given is in range: {reason}. Change the sizes.")
+    return [(setting, Sizes(k, Ms[i], *family)) for setting, k, family, span in spans for i in span]
+
+
+def _require_few(count: int, things: str) -> None:
     if count > MAX_ROWS:
         raise InputError(
-            f"that is {count:,} rows, and {MAX_ROWS:,} is the most. "
-            "Name one setting, or narrow -K, -M or -q."
+            f"that is {count:,} {things}, and {MAX_ROWS:,} is the most. "
+            "Name one setting, or narrow the sizes."
         )
-    if not count:
-        reason = settings[0].refusal(K[0], M[0] if M else 1)
-        raise InputError(f"no size given is in range: {reason}. Change -K or -M.")
-    return [(setting, k, wanted[i]) for setting, k, span in spans for i in span]
 
 
-def _require_published(settings: Sequence[Setting]) -> None:
-    for setting in settings:
-        if setting not in PAPER_SETTINGS:
-            raise InputError(
-                f"no capacity is published for {setting}. "
-                f"For its least scalar-linear download at one size, run pirspec search {setting}."
-            )
+def _nothing_published(setting: str, family: Family) -> InputError:
+    where = "" if family == ONE_SERVER else " at N = {}, T = {}, D = {}".format(*family)
+    return InputError(
+        f"no capacity is published for {setting}{where}. "
+        "For the best rates known at one size, give -K and -q, without --plot."
+    )

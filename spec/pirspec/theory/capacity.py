@@ -11,7 +11,7 @@ import attrs
 
 from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
-from pirspec.model.params import MAX_N, Params, check_size
+from pirspec.model.params import MAX_K, MAX_N, Params, check_size
 from pirspec.model.setting import AnySetting, program_of
 from pirspec.theory.published import RESULTS, Converse, Quantity, Result, Sizes
 
@@ -108,19 +108,25 @@ def achieves_capacity(
     return None if bound is None else rate == bound.value
 
 
+def refusal(setting: AnySetting, sizes: Sizes) -> str | None:
+    """Why a bundled setting does not allow these sizes, if so. K has no upper limit here."""
+    # No bundled setting's range depends on q, which is all that Sizes lacks.
+    reason = program_of(setting).refusal(cast(Params, sizes))
+    if reason is None and sizes.D > sizes.K:
+        return f"there are no D = {sizes.D} demands among K = {sizes.K} messages"
+    return reason
+
+
 def allowed(setting: AnySetting, sizes: Sizes) -> Sizes:
-    """The sizes as plain integers, if a bundled setting allows them. K has no upper limit here."""
+    """The sizes as plain integers, if a bundled setting allows them."""
     K, M, N, T, D = sizes = Sizes(*map(plain, sizes))
     if type(K) is not int or type(M) is not int:
         raise InputError(f"K and M must be whole numbers, not {K!r} and {M!r}.")
     check_size("N", N, 1, MAX_N)
     check_size("T", T, 1, N, "N")
-    check_size("D", D, 1, max(K, 1), "K")
-    # No bundled setting's range depends on q, which is all that Sizes lacks.
-    if reason := program_of(setting).refusal(cast(Params, sizes)):
+    check_size("D", D, 1, MAX_K)
+    if reason := refusal(setting, sizes):
         raise InputError(f"{reason}.")
-    if K < 1:
-        raise InputError(f"K must be at least 1, not {K}.")
     return sizes
 
 
