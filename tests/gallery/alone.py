@@ -9,10 +9,10 @@ from pirspec.harness.budget import Budget
 ENGINES = {step[0].name: step for step in deciding._ENGINES}
 
 
-def alone(name, protocol, p, plan=None):
+def alone(name, protocol, p, plan=None, rounds=1):
     """The engine's findings. ``plan`` limits its work, and the deadline is never the limit."""
     if plan is None:
         plan = 0.1 if name == "sampled" else 60
-    step, case = ENGINES[name], Case(protocol, p, protocol.setting)
+    step, case = ENGINES[name], Case(protocol, p, protocol.setting, rounds)
     with mock.patch.object(deciding, "_ENGINES", (step,)):
         return deciding.decide(case, step[0].method, Budget(600, plan=plan))

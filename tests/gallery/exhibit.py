@@ -14,6 +14,11 @@ class Exhibit:
     fails: frozenset[str]
     """Exactly the properties that fail at this size."""
 
+    @property
+    def sizes(self):
+        """As check takes them."""
+        return {name: getattr(self.p, name) for name in "KMqNTD"}
+
     def __str__(self):
         return self.protocol.name
 
@@ -21,13 +26,15 @@ class Exhibit:
 EXHIBITS = []
 
 
-def fails(*properties, at):
+def fails(*properties, at, **more):
+    """``at`` is (K, M, q), and N, T and D go by name."""
+
     def label(protocol):
-        EXHIBITS.append(Exhibit(protocol, Params(*at), frozenset(properties)))
+        EXHIBITS.append(Exhibit(protocol, Params(*at, **more), frozenset(properties)))
         return protocol
 
     return label
 
 
-def holds(*, at):
-    return fails(at=at)
+def holds(*, at, **more):
+    return fails(at=at, **more)

@@ -32,7 +32,7 @@ def test_the_label_follows_from_the_definitions(exhibit):
     holding = {
         PRIVACY: true.private,
         RECOVERY: true.recoverable,
-        RATE: protocol.rate is None or protocol.rate(p) * true.download <= 1,
+        RATE: protocol.rate is None or protocol.rate(p) <= true.rate,
     }
     assert {name for name, holds in holding.items() if not holds} == exhibit.fails
 
@@ -59,14 +59,14 @@ def test_enumeration_decides_everything_and_sampling_proves_nothing(exhibit):
 @each_exhibit
 def test_check_finds_just_what_the_label_says(exhibit):
     protocol, p = exhibit.protocol, exhibit.p
-    report = check(protocol, K=p.K, M=p.M, q=p.q, timeout=600)
+    report = check(protocol, **exhibit.sizes, timeout=600)
     (result,) = report.results
     for name in (PRIVACY, RECOVERY):
         assert getattr(result, name).status == ("refuted" if name in exhibit.fails else "proved")
     assert result.rate.below_claim == (RATE in exhibit.fails)
     assert report.exit_status == (1 if exhibit.fails else 0)
-    download = 1 / result.rate.value if result.rate.value else 0
-    assert_agrees(protocol, p, result.privacy, result.recoverability, download)
+    assert result.rate.value == truth(protocol, p).rate
+    assert_agrees(protocol, p, result.privacy, result.recoverability, None)
     assert Report.from_json(report.to_json()) == report
     assert protocol.name in repr(report)
 

@@ -12,20 +12,19 @@ from pirimpl.mpc import blocks, mpc
 from pirimpl.rsc import rsc
 from pirspec import Coins, Params, User
 from pirspec.model.coins import Tape
-from pirspec.model.protocol import make_query
-from pirspec.model.query import linear_answer
+from pirspec.model.instance import Instance
 
 
 def replay(protocol, p, C, outcomes, rows, answer):
     """The user who wants message 0 sends these rows, gets this answer, and decodes."""
-    user, tape = User.of(p, 0, C), Tape(outcomes)
-    query = make_query(protocol, p, user, Coins(p.field, tape))
+    instance, user, tape = Instance(protocol, p), User.of(p, 0, C), Tape(outcomes)
+    (query,) = instance.queries(user, Coins(p.field, tape))
     assert not tape.left
-    assert query == make_query(protocol, p, user, Coins.recorded(p.field, outcomes))
+    assert (query,) == instance.queries(user, Coins.recorded(p.field, outcomes))
     assert query.subfield is None
     assert [[(i, int(c)) for i, c in row] for row in query.rows] == [list(row) for row in rows]
     for x in product(range(p.q), repeat=p.K):
-        A = linear_answer(p.field, query, [p.field(n) for n in x])
+        A = instance.answer(query, tuple(map(p.field, x)))
         assert [int(symbol) for symbol in A] == [n % p.q for n in answer(x)]
         Y = p.field(sum(c * x[i] for i, c in C.items()) % p.q)
         assert protocol.decode(p, user, query, A, Y) == p.field(x[0])

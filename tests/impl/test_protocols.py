@@ -13,12 +13,13 @@ from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc, rsc_case_3
 from pirspec import Coins, Params, Query, User
-from pirspec.model.protocol import claimed_rate, make_query
-from pirspec.model.query import download, linear_answer
-from pirspec.model.user import draw_user
+from pirspec.model.instance import Instance
+from pirspec.model.protocol import claimed_rate
+from pirspec.model.query import download
+from pirspec.model.setting import program_of
 from pirspec.theory import achieves_capacity, is_private, measured_rate
 from pirspec.theory.linearity import is_scalar_linear
-from pirspec.theory.recoverability import is_recoverable_by_rank
+from pirspec.theory.recoverability import decodes_on, is_recoverable_by_rank
 from tests.theory.variants import joint_at
 
 FIELDS = (2, 3, 4, 5, 7, 8, 9, 16, 25, 27)
@@ -63,8 +64,7 @@ def label(value):
 
 
 def decodes(protocol, p, user, query, X):
-    Y = sum((user.C[i] * X[i] for i in user.S), p.field(0))
-    return protocol.decode(p, user, query, linear_answer(p.field, query, X), Y) is X[user.W]
+    return decodes_on(Instance(protocol, p), user, query, tuple(X))
 
 
 @pytest.mark.parametrize("protocol", CLAIMS, ids=label)
@@ -83,8 +83,8 @@ def test_every_claimed_size_decodes_at_the_claimed_rate(protocol):
         assert claimed_rate(protocol, p) == 1 / Fraction(size(p.K, p.M))
         coins = Coins.seeded(p.field, str(p))
         for _ in range(3):
-            user = draw_user(protocol.setting.model, p, coins)
-            query = make_query(protocol, p, user, coins)
+            user = program_of(protocol.setting).draw(p, coins).user
+            (query,) = Instance(protocol, p).queries(user, coins)
             assert download(p.field, query) == size(p.K, p.M)
             assert decodes(protocol, p, user, query, random.choices(list(p.field), k=p.K))
 
