@@ -1,4 +1,4 @@
-"""Several servers, and parts that are picked at random: tian-sun-chen, sun-jafar and near misses."""
+"""Several servers, and parts picked at random: tian-sun-chen, sun-jafar and near misses."""
 
 from pirimpl.sun_jafar import sun_jafar
 from pirimpl.tian_sun_chen import tian_sun_chen

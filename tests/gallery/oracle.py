@@ -99,7 +99,7 @@ def verify(protocol, p, witness, setting=None):
 
 
 def _histories(setting, p, rounds):
-    """The situation of each round, and their chance. They know the same, and are else independent."""
+    """The situations of all rounds, and their chance. Only what is known links the rounds."""
     alike = defaultdict(dict)
     for situation, chance in prior(setting, p).items():
         alike[tuple(map(frozen, situation.user.knows))][situation] = chance

@@ -1,4 +1,4 @@
-"""Settings that are not bundled, and individual privacy. An engine must not assume the usual prior."""
+"""Settings that are not bundled, and individual privacy. No engine may assume the usual prior."""
 
 from fractions import Fraction
 

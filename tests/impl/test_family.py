@@ -1,4 +1,4 @@
-"""The protocols around the paper against the plain definitions in theory/, with no engine between."""
+"""The protocols around the paper against the definitions in theory/, with no engine between."""
 
 from fractions import Fraction
 from itertools import product
