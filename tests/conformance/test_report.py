@@ -16,7 +16,7 @@ from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import BrokenLemma
 from pirspec.reports import storage
 from pirspec.reports.files import write_file
-from pirspec.reports.report import Remark
+from pirspec.reports.contents import Remark
 
 
 @cache

@@ -15,8 +15,8 @@ import pytest
 from pirspec import ProtocolError
 from pirspec.conformance.checking import Checker
 from pirspec.conformance.options import Options
-from pirspec.discovery.registry import resolve
 from pirspec.conformance.sweep import Request
+from pirspec.discovery.registry import resolve
 from pirspec.engines import decide
 from pirspec.engines.indices import hooks
 from pirspec.harness import copies, origins, parties, party

@@ -9,7 +9,7 @@ import click
 
 from pirspec.algebra.construction import MAX_Q, factor_order, prime_power
 from pirspec.errors import InputError
-from pirspec.model.params import MAX_K
+from pirspec.model.params import MAX_K, MAX_N
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -20,7 +20,7 @@ def parse_sizes(name: str, text: str) -> tuple[int, ...]:
     >>> parse_sizes("q", "2..7,16")
     (2, 3, 4, 5, 7, 16)
     """
-    limit = MAX_Q if name == "q" else MAX_K
+    least, limit = int(name != "M"), {"q": MAX_Q, "N": MAX_N, "T": MAX_N}.get(name, MAX_K)
     sizes: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,99})\s*(?:\.\.\s*([0-9]{1,99})\s*)?", part)
@@ -31,8 +31,8 @@ def parse_sizes(name: str, text: str) -> tuple[int, ...]:
             raise InputError(f"-{name} {part} runs backwards. Write {high}..{low}.")
         if name == "q" and low == high:
             factor_order(low)
-        if low < 1 or high > limit:
-            raise InputError(f"-{name} {part} is out of range: {name} runs from 1 to {limit}.")
+        if low < least or high > limit:
+            raise InputError(f"-{name} {part} is out of range: {name} runs from {least} to {limit}.")
         sizes += [n for n in range(low, high + 1) if name != "q" or prime_power(n)]
     if not sizes:
         raise InputError(f"-q {text} holds no prime power. Use 2, 3, 4, 5, 7, 8, 9, 11, ...")
@@ -41,8 +41,17 @@ def parse_sizes(name: str, text: str) -> tuple[int, ...]:
 
 def size_options(command: Command) -> Command:
     """Add -K, -M and -q. The command receives K, M and q as tuples, or None where left out."""
-    meanings = {"q": "Field size", "M": "Messages in the side information", "K": "Messages"}
-    for name, meaning in meanings.items():
+    meanings = {"K": "Messages", "M": "Messages in the side information", "q": "Field size"}
+    return _with_sizes(command, meanings)
+
+
+def family_options(command: Command) -> Command:
+    """Add -N, -T and -D, in the same way."""
+    return _with_sizes(command, {"N": "Servers", "T": "Servers that collude", "D": "Demands"})
+
+
+def _with_sizes(command: Command, meanings: dict[str, str]) -> Command:
+    for name, meaning in reversed(meanings.items()):
         command = click.option(
             f"-{name}",
             name,

@@ -9,7 +9,7 @@ import attrs
 import click
 
 from pirspec.cli import terminal
-from pirspec.cli.arguments import require_writable, size_options
+from pirspec.cli.arguments import family_options, require_writable, size_options
 from pirspec.cli.progress import progress_bar
 from pirspec.cli.saving import saved_first
 from pirspec.conformance import Interrupted, Report
@@ -19,7 +19,6 @@ from pirspec.conformance.options import MAX_JOBS, Options
 from pirspec.conformance.sweep import Request, Sizes
 from pirspec.engines.decide import METHODS
 from pirspec.errors import InputError
-from pirspec.model.setting import Setting
 from pirspec.reports import summary
 
 _FILE = click.Path(path_type=Path)
@@ -28,7 +27,8 @@ _FILE = click.Path(path_type=Path)
 @click.command("check")
 @click.argument("targets", nargs=-1, metavar="[TARGET]...")
 @size_options
-@click.option("--setting", help="Judge under this setting. With no TARGET, select by it.")
+@family_options
+@click.option("--setting", help="A name or file.py:name to judge under. With no TARGET, it selects.")
 @click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
 @click.option("--rounds", default=1, help="Queries that share the side information.")
 @click.option("--timeout", default=60.0, show_default=True, help="Seconds for each size.")
@@ -44,6 +44,9 @@ def command(
     K: Sizes,
     M: Sizes,
     q: Sizes,
+    N: Sizes,
+    T: Sizes,
+    D: Sizes,
     setting: str | None,
     method: str,
     rounds: int,
@@ -64,8 +67,7 @@ def command(
     Exit status: 0 all proved, 1 something refuted, 2 a wrong call, a broken protocol or any other
     error, 3 not all proved.
     """
-    judged = None if setting is None else Setting(setting)
-    options, request = Options(judged, method, timeout, seed, rounds, jobs), Request.of(K, M, q)
+    options, request = Options(method, timeout, seed, rounds, jobs), Request.of(K, M, q, N, T, D)
     for path in (output, html):
         require_writable(path)
         if path is not None and path.suffix == ".py":
@@ -80,7 +82,7 @@ def command(
         with terminal.protected_stdout(), progress_bar() as progress:
             try:
                 checker = Checker(options, executor, keep_going=True, progress=progress)
-                report = checker.run(targets, request)
+                report = checker.run(targets, request, setting)
             except Interrupted as interruption:
                 report = interruption.report
         files = {output: lambda: report.to_json() + "\n", html: report.to_html}

@@ -19,7 +19,7 @@ def command(as_json: bool) -> None:
     rows = [
         (
             entry.protocol.name,
-            entry.protocol.setting,
+            str(entry.protocol.setting),
             getattr(entry.protocol.function, "__module__", ""),
             (entry.protocol.function.__doc__ or "").strip().partition("\n")[0],
         )

@@ -6,20 +6,23 @@ from pathlib import Path
 import click
 
 from pirspec.cli.scaffold import create
-from pirspec.cli.terminal import say
-from pirspec.model.setting import Setting
+from pirspec.cli.terminal import protected_stdout, say
+from pirspec.model.setting import BUNDLED
+from pirspec.discovery.registry import resolve_setting
 
 _FOLDER = click.Path(path_type=Path)
 
 
 @click.command("new")
 @click.argument("name")
-@click.option("--setting", required=True, help=f"One of {', '.join(Setting)}.")
+@click.option("--setting", required=True, help=f"One of {', '.join(BUNDLED)}, or file.py:name.")
 @click.option("--into", type=_FOLDER, default=".", metavar="DIR", help="Where the protocol goes.")
 @click.option("--tests", type=_FOLDER, metavar="DIR", help="Where its test goes, if elsewhere.")
 def command(name: str, setting: str, into: Path, tests: Path | None) -> None:
     """Write a small working protocol and its test."""
-    source, test = create(name, Setting(setting), into, tests or into)
+    with protected_stdout():
+        judged = resolve_setting(setting)
+    source, test = create(name, judged, into, tests or into)
     say(f"Wrote {source} and {test}. Next:")
     say(f"    pirspec check {shlex.quote(str(source))}")
     say(f"    pytest {shlex.quote(str(test))}")

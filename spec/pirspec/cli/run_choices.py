@@ -13,7 +13,7 @@ from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol, part_count
 from pirspec.model.setting import SettingProgram
 from pirspec.model.user import User, checked_item
-from pirspec.reports.report import Remark
+from pirspec.reports.contents import Remark
 from pirspec.reports.text import counted
 
 _READABLE = 40
@@ -61,7 +61,9 @@ def choose_user(
 def _renumbered(p: Params, user: User, named: Sequence[int]) -> User:
     """The bundled settings treat all messages alike, so the named ones can take others' places."""
     if len(named) > p.D:
-        raise InputError(f"-W names {counted(len(named), 'message')}, and D is {p.D}. Leave -D out.")
+        raise InputError(
+            f"-W names {counted(len(named), 'message')}, and D is {p.D}. Leave -D out."
+        )
     new: dict[Any, int] = {i: i for i in range(p.K)}
     spare = (W for W in user.wants if W not in named)
     for W in named:

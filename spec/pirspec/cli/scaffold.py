@@ -9,7 +9,9 @@ import sys
 from pathlib import Path
 
 from pirspec.errors import InputError
-from pirspec.model.setting import Setting
+from pirspec.model.setting import Setting, as_declared
+from pirspec.discovery.entries import Judged
+from pirspec.discovery.modules import is_file, split_target
 from pirspec.reports.files import write_file
 
 _IN_USE = "pirspec pirimpl protocol Coins Params Query User conftest pytest hypothesis attrs numpy"
@@ -18,7 +20,7 @@ _EVERYTHING = (
     '''"""Download every message. Can you do with fewer?"""
     return Query([[(i, p.field(1))] for i in range(p.K)])''',
 )
-_STARTS = {
+_STARTS: dict[object, tuple[str, str]] = {
     Setting.PCSI_I: (
         "p.M == p.K - 1",
         '''"""S and W are all the messages, so ask for Y plus a random multiple of X_W."""
@@ -48,15 +50,13 @@ _STARTS = {
     wants_itself = coins.choice(range(p.K)) == 0
     return Query([[(user.W if wants_itself else other, p.field(1))]])''',
     ),
-    Setting.PCSI_ANY: _EVERYTHING,
-    Setting.CSI_ANY: _EVERYTHING,
 }
-_PROTOCOL = '''"""A protocol for {setting}. Messages are numbered from 0."""
+_PROTOCOL = '''"""A protocol for {title}. Messages are numbered from 0."""
 
-from pirspec import Coins, Params, Query, User, protocol
+{before}from pirspec import Coins, Params, Query, User, protocol{after}
 
 
-@protocol("{setting}", name="{name}", applies=lambda p: {applies})
+@protocol({setting}, name="{name}", applies=lambda p: {applies}{takes})
 def {function}(p: Params, user: User, coins: Coins) -> Query:
     {body}
 '''
@@ -70,7 +70,7 @@ def test_{function}_conforms():
 """
 
 
-def create(name: str, setting: Setting, folder: Path, tests: Path) -> tuple[Path, Path]:
+def create(name: str, setting: Judged, folder: Path, tests: Path) -> tuple[Path, Path]:
     """Write both files, or neither."""
     function = name.replace("-", "_")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,63}", name) or keyword.iskeyword(function):
@@ -87,8 +87,9 @@ def create(name: str, setting: Setting, folder: Path, tests: Path) -> tuple[Path
             raise InputError(f"{path} exists already, so nothing was written. Choose another name.")
         if not path.parent.is_dir():
             raise InputError(f"there is no folder {path.parent}. Create it first.")
-    applies, body = _STARTS[setting]
-    parts = {"setting": setting, "name": name, "function": function}
+    applies, body = _STARTS.get(as_declared(setting.program), _EVERYTHING)
+    takes = ', takes="D"' if setting.program.is_bundled and body == _EVERYTHING[1] else ""
+    parts = {"name": name, "function": function, "takes": takes, **_naming(setting, function, folder)}
     write_file(source, _PROTOCOL.format(applies=applies, body=body, **parts), overwrite=False)
     try:
         relative = Path(os.path.relpath(source, tests)).as_posix()
@@ -101,3 +102,22 @@ def create(name: str, setting: Setting, folder: Path, tests: Path) -> tuple[Path
         source.unlink()
         raise
     return source, test
+
+
+def _naming(setting: Judged, function: str, folder: Path) -> dict[str, str]:
+    """How the new file refers to its setting, and the imports before and after pirspec's."""
+    if setting.program.is_bundled:
+        return {"setting": f'"{setting.program}"', "title": str(setting.program), "before": "", "after": ""}
+    module, variable = split_target(str(setting.target))
+    before = ""
+    if is_file(module):
+        home, module = Path(module).resolve().parent, Path(module).stem
+        if home != folder.resolve():
+            path = json.dumps(Path(os.path.relpath(home, folder.resolve())).as_posix())
+            before = "import sys\nfrom pathlib import Path\n\n"
+            before += f"sys.path.append(str(Path(__file__).parent / {path}))\n\n"
+    if not all(part.isidentifier() for part in (*module.split("."), variable)):
+        raise InputError(f"Python cannot import {module!r}. Rename it, with only letters and _.")
+    if function in (module, variable):
+        raise InputError(f"{function!r} is the name of the setting or of its file. Choose another.")
+    return {"setting": variable, "title": variable, "before": before, "after": f"\nfrom {module} import {variable}"}

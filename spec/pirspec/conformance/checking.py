@@ -6,6 +6,7 @@ import contextlib
 import os
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -13,9 +14,10 @@ import attrs
 from pirspec.conformance.options import Options
 from pirspec.conformance.smaller import small_failure
 from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
-from pirspec.discovery.registry import Entry, Target, registered, resolve
+from pirspec.discovery.registry import Entry, Judged, Target, registered, resolve, resolve_setting
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.frame.case import Case
+from pirspec.engines.frame.job import case_in, question
 from pirspec.engines.frame.verdict import Findings, Note, Status
 from pirspec.errors import InputError, ProtocolError
 from pirspec.harness.budget import Budget, HandDown
@@ -24,9 +26,12 @@ from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.placement import Model
 from pirspec.model.protocol import Protocol
-from pirspec.model.setting import Setting
-from pirspec.reports.report import Remark, Report
-from pirspec.reports.result import Result, conclude
+from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared
+from pirspec.model.blame import defined_at, fault
+from pirspec.reports.contents import Remark
+from pirspec.reports.report import Report
+from pirspec.reports.concluding import conclude
+from pirspec.reports.result import Result
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -47,7 +52,10 @@ def check(
     K: Sizes = None,
     M: Sizes = None,
     q: Sizes = None,
-    setting: Setting | str | None = None,
+    N: Sizes = None,
+    T: Sizes = None,
+    D: Sizes = None,
+    setting: AnySetting | Path | Judged | None = None,
     method: str = "auto",
     timeout: float = 60.0,
     seed: int = 0,
@@ -58,21 +66,11 @@ def check(
     """Decide recoverability and privacy, and measure the rate, at each size.
 
     A target is a protocol, a registered name, ``module:name``, ``file.py:name`` or ``file.py``.
-    None means every registered protocol. ``timeout`` is per size. A protocol that breaks the
-    interface raises ProtocolError.
+    None means every registered protocol. ``setting`` is named in the same ways. ``timeout`` is per
+    size. A protocol or a setting that breaks the interface raises ProtocolError.
     """
-    options = Options(Setting(setting) if setting else None, method, timeout, seed, rounds, jobs)
-    return Checker(options, executor).run(targets, Request.of(K, M, q))
-
-
-def require_model(protocol: Protocol, setting: Setting) -> None:
-    own = protocol.setting
-    if own.model not in (setting.model, Model.ANY):
-        fitting = " or ".join(s for s in Setting if s.model is own.model)
-        raise InputError(
-            f"{protocol.name} is written for {own}, and {setting} puts W elsewhere. "
-            f"Judge it under {fitting}."
-        )
+    options = Options(method, timeout, seed, rounds, jobs)
+    return Checker(options, executor).run(targets, Request.of(K, M, q, N, T, D), setting or None)
 
 
 @attrs.frozen
@@ -103,8 +101,10 @@ class Checker:
         self.skipped: list[Remark] = []
         self.errors: list[Remark] = []
 
-    def run(self, targets: Sequence[Target | Entry], request: Request) -> Report:
+    def run(self, targets: Sequence[Target | Entry], request: Request, setting: AnySetting | Path | Judged | None = None) -> Report:
+        self.patience = Budget(self.options.timeout).patience
         try:
+            self.judged = None if setting is None else resolve_setting(setting, self.patience)
             entries = self._entries(targets)
             plans = [self._plan(entry, request) for entry in entries]
             if not any(plans) and not self.errors:
@@ -128,27 +128,28 @@ class Checker:
         )
 
     def _entries(self, targets: Sequence[Target | Entry]) -> list[Entry]:
-        setting = self.options.setting
-        if not targets:
-            entries, problems = registered()
-            self.errors += [Remark("an installed package", None, problem) for problem in problems]
-            own = [entry for entry in entries if setting in (None, entry.protocol.setting)]
-            return own or [
-                e for e in entries if setting and e.protocol.setting.model is setting.model
-            ]
-        patience = Budget(self.options.timeout).patience
-        resolved = ([x] if isinstance(x, Entry) else resolve(x, patience) for x in targets)
-        found = {id(entry.protocol): entry for entries in resolved for entry in entries}
-        for entry in found.values():
-            require_model(entry.protocol, setting or entry.protocol.setting)
-        return list(found.values())
+        if targets:
+            resolved = ([x] if isinstance(x, Entry) else resolve(x, self.patience) for x in targets)
+            return list({id(x.protocol): x for entries in resolved for x in entries}.values())
+        entries, problems = registered()
+        self.errors += [Remark("an installed package", None, problem) for problem in problems]
+        if self.judged is None:
+            return entries
+        setting = as_declared(self.judged.program)
+        own = [entry for entry in entries if entry.protocol.setting is setting]
+        if not own and isinstance(setting, Setting):
+            others = [e for e in entries if isinstance(e.protocol.setting, Setting)]
+            return [e for e in others if Setting(str(e.protocol.setting)).model is setting.model]
+        if not own:
+            raise InputError(f"no protocol is registered for {setting}. Name one to judge under it.")
+        return own
 
     def _plan(self, entry: Entry, request: Request) -> list[_Task]:
-        options, patience = self.options, Budget(self.options.timeout).patience
-        setting = options.setting or entry.protocol.setting
+        options = self.options
         try:
-            parties = entry.parties(patience)
-            with watched(Budget.unlimited(patience), parties.files, 0):
+            parties = entry.parties(self.patience, self.judged)
+            setting = parties.public_setting
+            with watched(Budget.unlimited(self.patience), parties.files, 0):
                 sizes, refused = plan(parties.public, setting, request)
         except ProtocolError as error:
             self._broken(entry, None, error)
@@ -169,18 +170,21 @@ class Checker:
             first = len(self.results)
             if self._decide(tasks):
                 self._decide_named(tasks, request, first)
-            own = self.results[first:]
+            own, setting = self.results[first:], tasks[0].case.setting
+            if own and not setting.is_bundled and all(x.privacy.blind_guess == 1 for x in own):
+                del self.results[first:]
+                self._broken(tasks[0].entry, None, _hides_nothing(setting))
+                continue
             if small := small_failure(tasks[0].parties, own, self.options.timeout):
                 explains = any(result.status is Status.REFUTED for result in own)
                 (self.smaller if explains else self.results).append(small)
 
     def _decide_named(self, tasks: list[_Task], request: Request, first: int) -> None:
-        """The sweep may leave sizes out, but not all, nor all with an M or q that was named."""
+        """The sweep may leave sizes out, but not all, nor all with a value that was named."""
+        named = [letter for letter in "MqNTD" if getattr(request, letter)]
         for task in tasks:
             p, done = task.case.p, self.results[first:]
-            lacks_M = request.M and all(result.M != p.M for result in done)
-            lacks_q = request.q and all(result.q != p.q for result in done)
-            if lacks_M or lacks_q or not done:
+            if not done or any(all(getattr(r, x) != getattr(p, x) for r in done) for x in named):
                 self.skipped.remove(_left_out(task))
                 if not self._decide([attrs.evolve(task, optional=False)]):
                     return
@@ -191,7 +195,7 @@ class Checker:
             for task in tasks:
                 try:
                     findings = next(found)
-                    result = conclude(task.case, self.options.method, task.entry.target, findings)
+                    result = conclude(task.case, self.options.method, task.entry.target, findings, self.judged.target if self.judged else None)
                 except ProtocolError as error:
                     self._broken(task.entry, str(task.case.p), error)
                     return False
@@ -212,8 +216,8 @@ class Checker:
                 show = partial(self._show, task)
                 yield _decide(task.case, task.optional, options, parties, show, workers)
             return
-        packed = pack(parties.origin)
-        jobs = ((packed, task.case.question, task.optional, options) for task in tasks)
+        packed = pack(parties)
+        jobs = ((packed, question(task.case), task.optional, options) for task in tasks)
         for findings in workers.map(_decide_packed, jobs, options.timeout):
             lost = isinstance(findings, Lost)
             yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
@@ -221,6 +225,14 @@ class Checker:
     def _show(self, task: _Task, fraction: float) -> None:
         label = f"{task.case.protocol.name} at {task.case.p}"
         self.progress(label, min(1.0, (self._done + fraction) / self._total))
+
+
+def _hides_nothing(setting: SettingProgram) -> ProtocolError:
+    return fault(
+        defined_at(setting.function),
+        f"nothing is hidden: what {setting} hides has only one value at these sizes, so every "
+        "protocol would be private. Hide something that its coins draw, as in hide=W.",
+    )
 
 
 def _left_out(task: _Task) -> Remark:
@@ -244,10 +256,10 @@ def _decide(
 
 
 def _decide_packed(
-    packed: bytes, question: Any, optional: bool, options: Options
+    packed: bytes, asked: Any, optional: bool, options: Options
 ) -> Findings | Lost:
     try:
         with unpacked(packed) as parties:
-            return _decide(Case(parties.public, *question), optional, options, parties)
+            return _decide(case_in(parties, asked), optional, options, parties)
     except HandDown as why:
         return Lost(why.reason)

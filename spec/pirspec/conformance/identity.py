@@ -14,9 +14,11 @@ from pathlib import Path
 
 import attrs
 
-from pirspec.discovery.registry import Entry, Target, is_file, resolve, split_target
+from pirspec.discovery.registry import Entry, Judged, Target, resolve, resolve_setting
+from pirspec.discovery.modules import is_file, split_target
 from pirspec.errors import InputError
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import program_of
 from pirspec.reports.report import Report
 from pirspec.reports.result import Result
 
@@ -72,21 +74,38 @@ class Finder:
                 f"the report does not say where {result.protocol} is. Name its target."
             )
         where, variable = split_target(result.target)
-        if is_file(where):
-            files = self._files(where)
-            if not files:
-                raise InputError(
-                    f"cannot find {where}. Run this from its folder, or name the target."
-                )
-            if len(files) > 1:
-                raise InputError(
-                    f"{where} could be {files[0]} or {files[1]}. Name the one that was checked."
-                )
-            where = str(files[0])
+        where = self._located(where)
         for entry in resolve(f"{where}:{variable}" if variable else where):
             if not variable or _variable(entry.target) == variable:
                 return entry
         raise _absent(where, result)
+
+    def setting(self, result: Result, entry: Entry) -> Judged | None:
+        """The setting that the result was judged under. None stands for the protocol's own."""
+        if not result.own_setting:
+            return resolve_setting(str(result.setting))
+        if result.setting_target is not None:
+            where, variable = split_target(result.setting_target)
+            return resolve_setting(f"{self._located(where)}:{variable}")
+        own = program_of(entry.protocol.setting)
+        if own.is_bundled or own.name != result.setting:
+            raise InputError(
+                f"the report judges {result.protocol} under {result.setting}, and does not say "
+                "where that setting is. Check it again, naming the setting as file.py:name."
+            )
+        return None
+
+    def _located(self, where: str) -> str:
+        if not is_file(where):
+            return where
+        files = self._files(where)
+        if not files:
+            raise InputError(f"cannot find {where}. Run this from its folder, or name the target.")
+        if len(files) > 1:
+            raise InputError(
+                f"{where} could be {files[0]} or {files[1]}. Name the one that was checked."
+            )
+        return str(files[0])
 
     def _files(self, where: str) -> list[Path]:
         """The different files that a path in the report could mean."""

@@ -43,7 +43,8 @@ from pirspec.model.setting import Setting
 from pirspec.model.user import User, side_symbol
 from pirspec.reports.explanation import name
 from pirspec.reports.report import Report
-from pirspec.reports.result import Result, conclude
+from pirspec.reports.concluding import conclude
+from pirspec.reports.result import Result
 from pirspec.runtime import wire
 from pirspec.runtime.database import SideInformation
 from pirspec.runtime.retrieval import Retrieval

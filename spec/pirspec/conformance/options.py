@@ -1,4 +1,4 @@
-"""How to check: all that a caller may choose, but for the targets and the sizes."""
+"""How to check: all that a caller may choose, but for the targets, the setting and the sizes."""
 
 import attrs
 
@@ -6,7 +6,6 @@ from pirspec.algebra.integers import plain, shown
 from pirspec.engines.decide import METHODS
 from pirspec.errors import InputError
 from pirspec.model.seconds import seconds
-from pirspec.model.setting import Setting
 
 MAX_ROUNDS = 16
 MAX_JOBS = 256
@@ -17,7 +16,6 @@ _SEEDS = 10**MAX_SEED_DIGITS
 
 @attrs.frozen
 class Options:
-    setting: Setting | None = None
     method: str = "auto"
     timeout: float = attrs.field(default=60.0, converter=seconds)
     seed: int = attrs.field(default=0, converter=plain)

@@ -10,9 +10,10 @@ from typing import Literal
 
 import attrs
 
-from pirspec.conformance.checking import check, require_model
+from pirspec.conformance.checking import check
 from pirspec.conformance.identity import Finder, is_namesake
-from pirspec.discovery.registry import Entry, Target, is_file, split_target
+from pirspec.discovery.modules import is_file, split_target
+from pirspec.discovery.registry import Entry, Judged, Target
 from pirspec.engines.frame.verdict import Status
 from pirspec.errors import InputError
 from pirspec.model.params import Params
@@ -59,7 +60,7 @@ def replay(
     for result in report.failures:
         key = result.protocol, result.target
         entry = loaded[key] = loaded.get(key) or finder.find(result, target)
-        item = _again(result, entry, timeout)
+        item = _again(result, entry, finder.setting(result, entry), timeout)
         if not is_namesake(result, entry):
             judged = entry.target or entry.protocol.name
             item = attrs.evolve(item, detail=f"{item.detail} This judges {judged} in its place.")
@@ -67,9 +68,9 @@ def replay(
     return replayed
 
 
-def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
-    require_model(entry.protocol, before.setting)
-    if reason := entry.protocol.refusal(Params(before.K, before.M, before.q)):
+def _again(before: Result, entry: Entry, setting: Judged | None, timeout: float) -> Replayed:
+    judged = setting.program if setting else entry.protocol.setting
+    if reason := entry.protocol.refusal(before.params, judged):
         return Replayed(before, "fixed", f"It no longer claims this size: {reason}.", None)
     sampled = any(
         v.witness and v.method == "sampled" for v in (before.privacy, before.recoverability)
@@ -80,13 +81,16 @@ def _again(before: Result, entry: Entry, timeout: float) -> Replayed:
             K=before.K,
             M=before.M,
             q=before.q,
-            setting=before.setting,
+            N=before.N,
+            T=before.T,
+            D=before.D,
+            setting=setting,
             rounds=before.rounds,
             seed=before.seed,
             method=method,
             timeout=timeout,
         ).results[0]
-        after = attrs.evolve(after, target=entry.target)
+        after = attrs.evolve(after, target=entry.target, setting_target=before.setting_target)
         if after.status is Status.REFUTED:
             same = _evidence(after) == _evidence(before)
             detail = "The same witness shows it." if same else f"Now {headline(after)}."
@@ -131,13 +135,19 @@ def pinned_test(replayed: Sequence[Replayed], path: Path) -> str:
     """The source of a test at ``path`` that holds the smallest witnesses itself."""
     results = []
     for item in replayed:
-        where, name = split_target((item.after or item.before).target or "")
-        if is_file(where):
-            where = Path(os.path.relpath(where, path.parent)).as_posix()
-        results.append(attrs.evolve(item.before, target=f"{where}:{name}" if name else where))
+        target = _from_folder((item.after or item.before).target or "", path.parent)
+        judged = item.before.setting_target and _from_folder(item.before.setting_target, path.parent)
+        results.append(attrs.evolve(item.before, target=target, setting_target=judged))
     text = Report(tuple(smallest_failures(Report(tuple(results))))).to_json()
     pieces = textwrap.wrap(text, 80, drop_whitespace=False, break_on_hyphens=False)
     return _PINNED.format("\n".join(f"    {piece!r}" for piece in pieces))
+
+
+def _from_folder(target: str, folder: Path) -> str:
+    where, name = split_target(target)
+    if is_file(where):
+        where = Path(os.path.relpath(where, folder)).as_posix()
+    return f"{where}:{name}" if name else where
 
 
 _PINNED = '''"""A failure that pirspec found, and that must not come back."""

@@ -16,7 +16,8 @@ from pirspec.harness.budget import Budget
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.model.params import Params
-from pirspec.reports.result import Result, conclude
+from pirspec.reports.concluding import conclude
+from pirspec.reports.result import Result
 
 MAX_SECONDS = 5.0
 
@@ -27,23 +28,21 @@ def small_failure(parties: Parties, results: list[Result], timeout: float) -> Re
     unproved = refuted or [result for result in results if result.status is not Status.PROVED]
     if not unproved or (refuted and refuted[0].K <= SMALL_K[-1]):
         return None
-    large, done = unproved[0], {(r.K, r.M, r.q) for r in results}
+    large, done = unproved[0], {result.params for result in results}
     effort = Budget(min(timeout / 4, MAX_SECONDS))
-    case = Case(
-        parties.public, Params(large.K, large.M, large.q), large.setting, large.rounds, large.seed
-    )
+    case = Case(parties.public, large.params, parties.public_setting, large.rounds, large.seed)
     with contextlib.suppress(ProtocolError):
         for p in _sizes(parties, case, sorted({result.q for result in unproved})[:4]):
             if effort.left() <= 0 or (p.K > SMALL_K[-1] and not refuted):
                 break
-            if p.K >= large.K or (p.K, p.M, p.q) in done:
+            if p.K >= large.K or p in done:
                 continue
             small = attrs.evolve(case, p=p)
             # Past the small sizes, a failure that only samples showed may need them again.
             method = "auto" if refuted and p.K > SMALL_K[-1] else EXACT
             with contextlib.suppress(ProtocolError):  # at a size that nobody asked about
                 findings = decide(small, method, Budget(effort.left(), plan=QUICK), parties=parties)
-                result = conclude(small, "auto", large.target, findings)
+                result = conclude(small, "auto", large.target, findings, large.setting_target)
                 if result.status is Status.REFUTED:
                     return result
     return None
@@ -56,6 +55,7 @@ def _sizes(parties: Parties, large: Case, fields: list[int]) -> Iterator[Params]
     """
 
     def planned(request: Request) -> list[Params]:
+        request = attrs.evolve(request, N=(large.p.N,), T=(large.p.T,), D=(large.p.D,))
         with watched(Budget.unlimited(), parties.files, 0):
             return [size.p for size in plan(parties.public, large.setting, request)[0]]
 
@@ -64,6 +64,6 @@ def _sizes(parties: Parties, large: Case, fields: list[int]) -> Iterator[Params]
     K, M = large.p.K, large.p.M
     for k in (*range(SMALL_K[-1] + 1, 13), *(2**n * m for n in range(3, 13) for m in (2, 3))):
         if k < K:
-            Ms = {M, max(1, k * M // K), k - (K - M)}
-            sizes = Request((k,), tuple(sorted(m for m in Ms if m > 0)), (large.p.q,))
+            Ms = {M, max(min(M, 1), k * M // K), k - (K - M)}
+            sizes = Request((k,), tuple(sorted(m for m in Ms if m >= min(M, 1))), (large.p.q,))
             yield from planned(sizes)

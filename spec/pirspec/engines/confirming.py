@@ -7,28 +7,27 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import attrs
 
 from pirspec.engines.coefficients import engine as coefficients
 from pirspec.engines.exhaustive import engine as exhaustive
 from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import seen_by
 from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.priors import Listed
 from pirspec.engines.frame.recovery import Recovery
 from pirspec.engines.frame.survey import decide_by_secret
 from pirspec.engines.frame.verdict import Caution, Findings
-from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak, Run, SeenQuery
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
 from pirspec.engines.indices import engine as indices
-from pirspec.engines.sampled import engine as sampled
-from pirspec.engines.frame.case import seen_by
-from pirspec.engines.frame.priors import Listed
 from pirspec.engines.jobs import job_for
-from pirspec.model.instance import Queries, Sent
+from pirspec.engines.sampled import engine as sampled
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.copies import QUIET
 from pirspec.model.blame import UNREPEATABLE, fault
+from pirspec.model.instance import Queries, Sent
 from pirspec.model.params import Params
 
 _UNCONFIRMED = "it found a failure that does not show when the code is run again in one process"
@@ -53,7 +52,10 @@ def witness(job: Job, found: Leak | FailedRecovery | BrokenLemma | Guesser, engi
     recipe = runs.recipe_of(job.case, found.run)
     sent = runs.replay(job.case, recipe) or []
     if isinstance(found, FailedRecovery):
-        _require([runs.seen(x) for queries in sent for x in queries] == [found.query, *found.other_queries])
+        _require(
+            [runs.seen(x) for queries in sent for x in queries]
+            == [found.query, *found.other_queries]
+        )
         _failure(job, found, recipe, sent[0])
     elif isinstance(found, BrokenLemma):
         _require([runs.seen(queries[0]) for queries in sent] == [found.query])
@@ -70,7 +72,10 @@ def _probabilities(job: Job, found: Leak, seen: Sequence[Sent]) -> None:
     prior, coalition = enumeration.prior, job.case.coalitions.index(found.servers)
     for belief in found.secrets:
         is_listed = isinstance(prior, Listed)
-        if prior.size * job.leaves**job.case.rounds * (1 if is_listed else belief.prior) > _CHEAP_RUNS:
+        if (
+            prior.size * job.leaves**job.case.rounds * (1 if is_listed else belief.prior)
+            > _CHEAP_RUNS
+        ):
             return
         if not is_listed:
             members = [belief.secret]
@@ -80,7 +85,10 @@ def _probabilities(job: Job, found: Leak, seen: Sequence[Sent]) -> None:
             members = [x for x, user in users if symmetry.secret_of(user) == belief.secret]
         else:
             members = [x for x in prior.secrets() if belief.secret in prior.parts(x)]
-        chances = (prior.weight(x) * enumeration.chance(enumeration.survey(x).laws[coalition], seen) for x in members)
+        chances = (
+            prior.weight(x) * enumeration.chance(enumeration.survey(x).laws[coalition], seen)
+            for x in members
+        )
         _require(sum(chances) == belief.probability * sum(map(prior.weight, members)))
 
 
@@ -160,7 +168,9 @@ def _agrees(job: Job, found: Findings, seconds: float) -> bool:
         other = attrs.evolve(
             job, budget=Budget(job.budget.left(), plan=seconds), workers=None, findings=Findings()
         )
-        if not other.budget.affords(30 * (job.case.symmetry.situations(1) if job.case.symmetry else 1)):
+        if not other.budget.affords(
+            30 * (job.case.symmetry.situations(1) if job.case.symmetry else 1)
+        ):
             return False
         try:
             decide_by_secret(other, surveyor, all_or_nothing=True)

@@ -15,8 +15,8 @@ from pirspec.engines.frame.probe import probe
 from pirspec.engines.frame.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.frame.witness import Leak
 from pirspec.engines.indices import engine as indices
-from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.jobs import job_for
+from pirspec.engines.sampled import engine as sampled
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched

@@ -23,5 +23,4 @@ def job_for(case: Case, budget: Budget, parties: Parties | None = None) -> Job:
     else:
         assert job.case.symmetry is not None
         job.findings.blind_guess = job.case.symmetry.blind_guess(case.rounds)
-        job.findings.hides_nothing = job.findings.blind_guess == 1
     return job

@@ -29,7 +29,9 @@ class HandDown(Signal):
 class TooLarge(HandDown):
     """The only obstacle is the amount of work."""
 
-    def __init__(self, reason: str, site: Site | None = None, microseconds: int | None = None) -> None:
+    def __init__(
+        self, reason: str, site: Site | None = None, microseconds: int | None = None
+    ) -> None:
         """``microseconds`` is a hopeful estimate of that work, if time alone would do."""
         super().__init__(reason, site)
         self.microseconds = microseconds

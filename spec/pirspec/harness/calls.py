@@ -20,7 +20,9 @@ _QUERY_POSITION = {"answer": 1, "decode": 2}
 
 def step_of(copy: Any, step: str) -> Callable[..., Any]:
     """One of ``origins.STEPS`` of a protocol, or with "setting" the function of its setting."""
-    function: Callable[..., Any] = setting_of(copy).function if step == "setting" else getattr(copy, step)
+    function: Callable[..., Any] = (
+        setting_of(copy).function if step == "setting" else getattr(copy, step)
+    )
     return function
 
 
@@ -64,7 +66,9 @@ class Call:
 
     def settled(self, result: Any) -> Any:
         """An answer or a decoding that is a generator has not run yet."""
-        return tuple(result) if not self.takes_coins and issubclass(type(result), Iterator) else result
+        return (
+            tuple(result) if not self.takes_coins and issubclass(type(result), Iterator) else result
+        )
 
     def again(self, function: Callable[..., Any]) -> bool:
         """Make the call on this function. True if it draws and returns the same as at first."""

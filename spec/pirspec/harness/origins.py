@@ -1,4 +1,4 @@
-"""Where copies of a protocol or a setting come from: its source files, or else an object in memory."""
+"""Where copies of a protocol or a setting come from: source files, or an object in memory."""
 
 from __future__ import annotations
 
@@ -39,7 +39,9 @@ Declared = Protocol | SettingProgram
 def code_in(declared: Declared) -> list[Any]:
     """All the functions of a setting, or of a protocol and of a setting that comes with it."""
     if isinstance(declared, SettingProgram):
-        return [] if declared.is_bundled else [declared.function, declared.applies, declared.refuses]
+        return (
+            [] if declared.is_bundled else [declared.function, declared.applies, declared.refuses]
+        )
     parts = (*STEPS, "applies", "refuses", "rate", "parts")
     return [*(getattr(declared, part) for part in parts), *code_in(program_of(declared.setting))]
 

@@ -14,10 +14,18 @@ import attrs
 
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import Budget, HandDown
-from pirspec.harness.copies import QUIET
-from pirspec.harness.origins import STEPS, Declared, FromSource, InMemory, Origin, code_in, digest_of, whole_reach
 from pirspec.harness.calls import setting_of
-from pirspec.model.setting import AnySetting, SettingProgram, program_of
+from pirspec.harness.copies import QUIET
+from pirspec.harness.origins import (
+    STEPS,
+    Declared,
+    FromSource,
+    InMemory,
+    Origin,
+    code_in,
+    digest_of,
+    whole_reach,
+)
 from pirspec.harness.party import UNSTEADY, Observed, Party
 from pirspec.harness.reach import reach
 from pirspec.harness.recompiling import compiled, nested
@@ -26,6 +34,7 @@ from pirspec.harness.watcher import Watcher, may_make_sets
 from pirspec.model.blame import UNREPEATABLE, Site, place
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import AnySetting, SettingProgram, program_of
 
 
 class Parties:
@@ -35,7 +44,9 @@ class Parties:
         """A copy for questions about sizes, as is ``public_setting``."""
         self.user = _first_party(origin, self.public, "function")
         self.origin, self.judged = self.user.origin, judged
-        later = (Party(self.origin, step) if getattr(self.public, step) else None for step in STEPS[1:])
+        later = (
+            Party(self.origin, step) if getattr(self.public, step) else None for step in STEPS[1:]
+        )
         self.server, self.decoder = later
         holder = judged.load(QUIET) if isinstance(judged, Origin) else judged or self.public
         self.setting = self.public_setting = setting_of(holder)
@@ -79,7 +90,11 @@ class Parties:
     def digest(self) -> str | None:
         """Of the protocol's source, together with a setting's that comes from elsewhere."""
         is_known = all(origin.digest for origin in self._origins)
-        return digest_of({k: v for x in self._origins for k, v in x.texts.items()}) if is_known else None
+        return (
+            digest_of({k: v for x in self._origins for k, v in x.texts.items()})
+            if is_known
+            else None
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -131,12 +146,14 @@ class Parties:
     def later_objection(self) -> HandDown | None:
         """Why the answer and the decoder may not be given stand-ins."""
         return next(
-            filter(None, (party and party.objection for party in (self.server, self.decoder))), None
+            filter(None, (party.objection for party in (self.server, self.decoder) if party)), None
         )
 
     def assumptions(self) -> dict[str, Site | None]:
         """What a proof takes on trust, each with a line that needs it."""
-        found: dict[str, Site | None] = {text: None for x in self._origins for text in x.assumptions}
+        found: dict[str, Site | None] = {
+            text: None for x in self._origins for text in x.assumptions
+        }
         for opening in (opening for party in self for opening in party.assumptions):
             found.setdefault(str(opening.assumption), opening.site)
         return found

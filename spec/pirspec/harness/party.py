@@ -1,4 +1,4 @@
-"""One step of a protocol, or a setting, in a copy of the author's code that no other step can reach.
+"""One step of a protocol, or a setting, in a copy of the code that no other step can reach.
 
 Every engine takes a step to be a function of its arguments. Closed code that changes nothing is
 one, and every call is followed by a look at all that it could change. For other code it is an
@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from pirspec.algebra.forms import Form, NotLinear
+from pirspec.algebra.forms import NotLinear
 from pirspec.harness import randomness
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.calls import Call, asked_about, step_of

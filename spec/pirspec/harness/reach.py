@@ -154,7 +154,9 @@ class _Walk:
         if type(holder) in (Protocol, SettingProgram):
             self.found.variables[id(holder), name] = Variable({}, name, site)
             self.queue(
-                [getattr(holder, name)] if name in attrs.fields_dict(type(holder)) else [], name, site
+                [getattr(holder, name)] if name in attrs.fields_dict(type(holder)) else [],
+                name,
+                site,
             )
             return
         self.found.variables[id(holder), name] = Variable(vars(holder), name, site)

@@ -173,7 +173,8 @@ def program_of(chosen: AnySetting) -> SettingProgram:
         raise InputError(f"{name_of(chosen, 'that')} is not a setting. Put @setting above it.")
     if (found := BUNDLED.get(_spelling(chosen))) is None:
         raise InputError(
-            f"{chosen!r} is not a setting. Use one of {', '.join(BUNDLED)}, or one of your own."
+            f"{chosen!r} is not a setting. Use one of {', '.join(BUNDLED)}, "
+            "or name your own as file.py:name."
         )
     return found
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import cycle
+from math import log
 
 from pirspec.algebra.integers import shown
 from pirspec.reports.result import Result
@@ -19,19 +21,26 @@ from pirspec.engines.frame.witness import (
     Leak,
     Run,
     SeenQuery,
+    StoredItem,
 )
 from pirspec.model.freeform import readable
+from pirspec.model.query import Index
 
 _SHOWN = 12
 
 
-def as_sum(terms: Iterable[tuple[int, int]]) -> str:
+def as_sum(terms: Iterable[tuple[Index, int]]) -> str:
     """A row in the order that it was sent, zeros included.
 
     >>> as_sum([(2, 1), (0, 3), (1, 0)])
     'X2 + 3·X0 + 0·X1'
     """
-    return shortened([f"X{i}" if c == 1 else f"{c}·X{i}" for i, c in terms], _SHOWN, " + ") or "0"
+    symbols = ((f"X{i}" if isinstance(i, int) else f"X{i[0]}[{i[1]}]", c) for i, c in terms)
+    return shortened([X if c == 1 else f"{c}·{X}" for X, c in symbols], _SHOWN, " + ") or "0"
+
+
+def _item(item: StoredItem) -> str:
+    return f"X{item}" if isinstance(item, int) else as_sum(item)
 
 
 def query_lines(query: SeenQuery) -> list[str]:
@@ -57,28 +66,63 @@ def draw_lines(coins: Sequence[Draw]) -> Iterator[str]:
 
 
 def name(secret: Secret) -> str:
-    demands = f"W = {secret.demands if secret.later_demands else secret.W}"
+    if secret.hidden is not None:
+        which = "the hidden value" if secret.position is None else f"hidden value {secret.position}"
+        return f"{which} = {shortened(list(secret.hidden), 120, '')}"
+    demands = f"W = {(secret.W, *secret.later_demands) if secret.later_demands else secret.W}"
     if secret.S is None:
         return demands
     return f"{demands}, S = {{{shortened([str(i) for i in secret.S], _SHOWN)}}}"
 
 
 def _run_lines(run: Run) -> Iterator[str]:
-    wants = " and then ".join(f"X{W}" for W in (run.W, *run.later_demands))
-    user = f"A user who wants {wants} and knows Y = {as_sum(zip(run.S, run.C))} sends it"
+    wants = " and then ".join(shortened(list(map(_item, items)), _SHOWN) for items in run.wanted)
+    knows = shortened(list(map(_item, run.known)), _SHOWN) or "nothing"
+    user = f"A user who wants {wants} and knows {'Y = ' * (run.C is not None)}{knows} sends it"
     yield f"  {user} when the coins fall so:" if run.coins else f"  {user} without drawing a coin."
     yield from draw_lines(run.coins)
 
 
+def _servers(servers: Sequence[int]) -> str:
+    *first, last = map(str, servers or [0])
+    return f"servers {', '.join(first)} and {last}" if first else f"server {last}"
+
+
+def _hidden(result: Result) -> str:
+    if result.own_setting:
+        return "what is hidden"
+    witness = result.privacy.witness
+    if isinstance(witness, Leak) and witness.secrets[0].secret.position is not None:
+        return f"whether X{witness.secrets[0].secret.position} is wanted"
+    return "(W, S)" if result.hides_support else "W"
+
+
 def headline(result: Result) -> str:
     faults = []
-    if result.privacy.witness:
-        faults.append("leaks (W, S)" if result.setting.hides_support else "leaks W")
+    if witness := result.privacy.witness:
+        to = "" if result.N == 1 or isinstance(witness, BrokenLemma) else f" to {_servers(witness.servers)}"
+        faults.append(f"leaks {_hidden(result)}{to}")
     if result.recoverability.witness:
-        faults.append("does not always recover X_W")
+        faults.append(f"does not always recover {'what is wanted' if result.D > 1 or result.own_setting else 'X_W'}")
     if result.rate.below_claim:
         faults.append("falls short of its claimed rate")
     return f"{result.protocol} {' and '.join(faults)} in {result.setting} at {result.size}"
+
+
+def figure_lines(result: Result) -> Iterator[str]:
+    """How much leaks, where that is known exactly."""
+    privacy = result.privacy
+    if privacy.leakage_bits is None:
+        return
+    bits = f"{privacy.leakage_bits:.6g}" if privacy.leakage_bits else "under 1e-12"
+    best, blind = brief(privacy.best_guess), brief(privacy.blind_guess)
+    yield f"  Leakage over all queries: {bits} {'bit' if bits == '1' else 'bits'}."
+    yield f"  The best guess of the secret is right with probability {best}; blind, {blind}."
+    if (ratio := privacy.likelihood_ratio) is not None and privacy.maximal_leakage_bits is not None:
+        odds = "infinite"
+        if ratio != "inf" and ratio:
+            odds = f"{brief(ratio)} (ε = {log(ratio.numerator) - log(ratio.denominator):.4g})"
+        yield f"  Likelihood ratio: {odds}. Maximal leakage: {privacy.maximal_leakage_bits:.6g} bits."
 
 
 def explain(result: Result) -> Iterator[str]:
@@ -91,14 +135,19 @@ def explain(result: Result) -> Iterator[str]:
     elif witness is not None:
         yield from _guesser(witness)
     if result.recoverability.witness:
-        yield from _recovery(result.recoverability.witness)
+        yield from _recovery(result.recoverability.witness, result.parts)
     if result.rate.below_claim:
         yield f"  It claims rate {brief(result.rate.claimed)} and has {brief(result.rate.value)}."
 
 
 def _leak(result: Result, leak: Leak) -> Iterator[str]:
-    for number, query in enumerate((leak.query, *leak.later_queries)):
-        yield "  and then this one:" if number else "  Suppose that the server sees this query:"
+    for number, (query, n) in enumerate(zip((leak.query, *leak.later_queries), cycle(leak.servers))):
+        if not number:
+            yield f"  Suppose that {'the server' if result.N == 1 else f'server {n}'} sees this query:"
+        elif result.N == 1:
+            yield "  and then this one:"
+        else:
+            yield f"  and {'then ' * (n == leak.servers[0])}server {n} this one:"
         yield from query_lines(query)
     a, b = leak.secrets
     yield "  Privacy needs it to be equally likely under every secret, but"
@@ -107,14 +156,10 @@ def _leak(result: Result, leak: Leak) -> Iterator[str]:
     if brief(a.probability) == brief(b.probability):
         yield f"    They differ by {brief(a.probability - b.probability)}."
     if a.posterior is not None:
-        yield "  What the server believes, before and after seeing it:"
+        who = "the server believes" if len(leak.servers) == 1 else "they believe together"
+        yield f"  What {who}, before and after seeing it:"
         yield from _beliefs(leak.beliefs or leak.secrets)
-    privacy = result.privacy
-    if privacy.leakage_bits is not None:
-        bits = f"{privacy.leakage_bits:.6g}" if privacy.leakage_bits else "under 1e-12"
-        best, blind = brief(privacy.best_guess), brief(privacy.blind_guess)
-        yield f"  Leakage over all queries: {bits} {'bit' if bits == '1' else 'bits'}."
-        yield f"  The best guess of the secret is right with probability {best}; blind, {blind}."
+    yield from figure_lines(result)
     yield from _run_lines(leak.run)
 
 
@@ -152,19 +197,25 @@ def _guesser(witness: Guesser) -> Iterator[str]:
     yield f"  The chance of a false alarm is at most {witness.false_alarm:g}."
 
 
-def _recovery(witness: FailedRecovery) -> Iterator[str]:
+def _recovery(witness: FailedRecovery, parts: int | None) -> Iterator[str]:
     def listed(database: Sequence[int]) -> str:
-        if len(database) <= _SHOWN:
+        if len(database) <= _SHOWN and parts is None:
             return f"X = ({', '.join(map(str, database))})"
-        nonzero = [f"X{i} = {x}" for i, x in enumerate(database) if x]
+        indices = ((divmod(k, parts) if parts else k, x) for k, x in enumerate(database) if x)
+        nonzero = [f"{as_sum([(i, 1)])} = {x}" for i, x in indices]
         return f"{shortened(nonzero, _SHOWN)}, all else 0" if nonzero else "X = (0, ..., 0)"
 
-    W = witness.run.W
-    yield "  Recovery fails on this query:"
-    yield from query_lines(witness.query)
+    number, part = divmod(witness.item, parts or 1)
+    wanted = "".join(_item(x) for items in witness.run.wanted[:1] for x in items[number : number + 1])
+    wanted = f"part {part} of {wanted}" if parts else wanted
+    yield f"  Recovery fails on {'these queries' if witness.other_queries else 'this query'}:"
+    for server, query in enumerate((witness.query, *witness.other_queries)):
+        yield from [f"  To server {server}:"] * bool(witness.other_queries)
+        yield from query_lines(query)
     yield from _run_lines(witness.run)
     if witness.other_database is not None:
-        yield f"  These databases give the same answer and the same Y, but differ in X{W}:"
+        same = "answers and side information" if witness.run.C is None else "answer and the same Y"
+        yield f"  These databases give the same {same}, but differ in {wanted}:"
         yield f"    {listed(witness.database)}"
         yield f"    {listed(witness.other_database)}"
     elif witness.error is not None:
@@ -172,15 +223,18 @@ def _recovery(witness: FailedRecovery) -> Iterator[str]:
     else:
         yield (
             f"  On the database {listed(witness.database)} the decoder returns {witness.decoded}, "
-            f"which is not X{W}."
+            f"which is not {wanted}."
         )
 
 
 def to_paste(result: Result) -> str:
     """A command that shows the failure again, or a call if the protocol has no file to name."""
     methods = {v.method for v in (result.privacy, result.recoverability) if v.witness}
-    arguments: dict[str, object] = {"setting": str(result.setting)}
+    setting = result.setting_target if result.own_setting else str(result.setting)
+    arguments: dict[str, object] = {"setting": setting} if setting else {}
     arguments |= {"K": result.K, "M": result.M, "q": result.q}
+    if result.parts or (result.N, result.T, result.D) != (1, 1, 1):
+        arguments |= {"N": result.N, "T": result.T, "D": result.D}
     if result.rounds > 1:
         arguments["rounds"] = result.rounds
     if "sampled" in methods:
@@ -189,5 +243,5 @@ def to_paste(result: Result) -> str:
         variable = result.protocol.replace("-", "_")
         keywords = ", ".join(f"{key}={value!r}" for key, value in arguments.items())
         return f"check({variable if variable.isidentifier() else 'protocol'}, {keywords})"
-    flags = (f"{'-' if len(key) == 1 else '--'}{key} {value}" for key, value in arguments.items())
+    flags = (f"{'-' if len(key) == 1 else '--'}{key} {shlex.quote(str(value))}" for key, value in arguments.items())
     return f"pirspec check {shlex.quote(result.target)} {' '.join(flags)}"

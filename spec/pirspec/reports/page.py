@@ -5,16 +5,13 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from pirspec.reports import summary
 from pirspec.reports.explanation import explain, headline, name, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.text import brief, printable
 from pirspec.engines.frame.witness import Leak
-
-if TYPE_CHECKING:
-    from pirspec.reports.report import Report
+from pirspec.reports.contents import Contents
 
 _BARS = 30
 _STYLE = """
@@ -43,7 +40,7 @@ def _block(lines: Iterable[str]) -> str:
     return f"<pre>{_text(text)}</pre>" if text else ""
 
 
-def page(report: Report) -> str:
+def page(report: Contents) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -51,7 +48,7 @@ def page(report: Report) -> str:
     )
 
 
-def fragment(report: Report) -> str:
+def fragment(report: Contents) -> str:
     smallest = summary.smallest_failures(report)
     others = [result for result in report.failures if not any(result is s for s in smallest)]
     parts = [
@@ -68,15 +65,16 @@ def fragment(report: Report) -> str:
 
 
 def _grid(results: Sequence[Result]) -> Iterator[str]:
-    """A row for each (K, M) and a column for each q."""
-    cells = {(r.K, r.M, r.q): r for r in results}
+    """A row for each size, and a column for each q."""
+    letters = ["K", "M", *(x for x in "NTD" if any(getattr(r, x) != 1 for r in results))]
+    cells = {(tuple(getattr(r, x) for x in letters), r.q): r for r in results}
     fields = sorted({r.q for r in results})
     yield f"<h3>{_text(results[0].protocol)} in {_text(results[0].setting)}</h3>"
-    yield '<div class="grid"><table><tr><th>K</th><th>M</th>'
+    yield '<div class="grid"><table><tr>' + "".join(f"<th>{x}</th>" for x in letters)
     yield "".join(f"<th>q = {q}</th>" for q in fields) + "</tr>"
-    for K, M in sorted({(r.K, r.M) for r in results}):
-        row = "".join(_cell(cells.get((K, M, q))) for q in fields)
-        yield f"<tr><th>{K}</th><th>{M}</th>{row}</tr>"
+    for size in sorted({size for size, _ in cells}):
+        row = "".join(_cell(cells.get((size, q))) for q in fields)
+        yield f"<tr>{''.join(f'<th>{n}</th>' for n in size)}{row}</tr>"
     yield "</table></div>"
 
 

@@ -11,13 +11,14 @@ from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
 from pirspec.errors import ProtocolError
 from pirspec.model.protocol import claimed_rate
+from pirspec.model.params import Params
 from pirspec.model.setting import Setting
 from pirspec.theory.capacity import achieves_capacity, capacity, scalar_linear_capacity
 
 
 @attrs.frozen
 class Rate:
-    """One message over the expected download. A figure that is not known exactly is None."""
+    """The wanted items over the expected download. A figure not known exactly is None."""
 
     value: Fraction | None = attrs.field(repr=shown)
     capacity: Fraction | None
@@ -36,7 +37,8 @@ class Rate:
 @attrs.frozen
 class Result:
     protocol: str
-    setting: Setting
+    setting: Setting | str
+    """A name, which for the six of :class:`Setting` is that member."""
     K: int
     M: int
     q: int
@@ -53,6 +55,14 @@ class Result:
     assumptions: tuple[Caution, ...] = ()
     """What ``proved`` takes on trust here, beyond what it always does."""
     warnings: tuple[Caution, ...] = ()
+    N: int = 1
+    T: int = 1
+    D: int = 1
+    parts: int | None = None
+    own_setting: bool = False
+    """Whether the setting is a user's own, whatever its name."""
+    setting_target: str | None = None
+    """Where to find such a setting, unless it came with the protocol."""
 
     @property
     def status(self) -> Status:
@@ -66,73 +76,16 @@ class Result:
     @property
     def size(self) -> str:
         rounds = f", {self.rounds} rounds" if self.rounds > 1 else ""
-        return f"K={self.K}, M={self.M}, q={self.q}{rounds}"
+        family = (f", {name}={n}" for name, n in zip("NTD", (self.N, self.T, self.D)) if n != 1)
+        return f"K={self.K}, M={self.M}, q={self.q}{''.join(family)}{rounds}"
+
+    @property
+    def params(self) -> Params:
+        return Params(self.K, self.M, self.q, self.N, self.T, self.D)
+
+    @property
+    def hides_support(self) -> bool:
+        """Whether the setting is a bundled one that hides S as well as the demands."""
+        return not self.own_setting and self.setting in ("pcsi-i", "pcsi-ii", "pcsi-any", "psi")
 
 
-def conclude(case: Case, method: str, target: str | None, findings: Findings) -> Result:
-    p, blind = case.p, case.blind_guess
-    recoverability = findings.recoverability or Recoverability(Status.UNKNOWN, method)
-    privacy = findings.privacy or Privacy(Status.UNKNOWN, method, blind_guess=blind)
-    result = Result(
-        case.protocol.name,
-        case.setting,
-        p.K,
-        p.M,
-        p.q,
-        recoverability,
-        privacy,
-        _rate(case, findings),
-        case.rounds,
-        case.seed,
-        target,
-        tuple(findings.notes),
-        digest=findings.digest,
-        assumptions=tuple(findings.assumptions),
-        warnings=tuple(findings.warnings),
-    )
-    _require_possible(result)
-    if {recoverability.status, privacy.status} <= {Status.PROVED, Status.REFUTED}:
-        return result
-    if findings.is_doubted:
-        return attrs.evolve(result, advice="Mend the line that the notes name.")
-    last = "--jobs" if method == "auto" else "--method auto"
-    return attrs.evolve(result, advice=f"Try a smaller size, a longer --timeout or {last}.")
-
-
-def _require_possible(result: Result) -> None:
-    """No private, recoverable protocol beats a converse. If one seems to, a proof is wrong."""
-    rate, verdicts = result.rate, {result.recoverability.status, result.privacy.status}
-    if (
-        verdicts != {Status.PROVED}
-        or not rate.value
-        or not rate.capacity
-        or rate.value <= rate.capacity
-    ):
-        return
-    trusted = "; ".join(assumption.message for assumption in result.assumptions)
-    unless = f", unless one of these assumptions is false: {trusted}" if trusted else ""
-    raise ProtocolError(
-        f"the engines proved it private and recoverable at rate {rate.value}, and the converse "
-        f"({rate.source}) allows {rate.capacity} at most. So there is no verdict. This is "
-        f"pirspec's fault{unless}. "
-        "Please report it, with the protocol."
-    )
-
-
-def _rate(case: Case, findings: Findings) -> Rate:
-    size, scalar_linear = (case.setting, case.p.K, case.p.M), findings.scalar_linear
-    general = capacity(*size)
-    bound = scalar_linear_capacity(*size) if scalar_linear else general
-    value = 1 / findings.download if findings.download else None
-    optimal = None
-    if value is not None and bound is not None:
-        optimal = achieves_capacity(*size, value, scalar_linear=bool(scalar_linear))
-    return Rate(
-        value,
-        bound.value if bound else None,
-        optimal,
-        scalar_linear,
-        general.value if general else None,
-        bound.source if bound else None,
-        claimed_rate(case.protocol, case.p),
-    )

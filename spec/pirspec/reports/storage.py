@@ -7,20 +7,23 @@ import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import attrs
 
 from pirspec.algebra.integers import from_digits, to_digits
 from pirspec.reports.text import exact
-from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak
+from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak, StoredItem
+from pirspec.engines.frame.secret import Demand
+from pirspec.model.query import Index
+from pirspec.reports.result import Result
 from pirspec.errors import FormatError, InputError
 from pirspec.model.draws import Outcome
 from pirspec.model.setting import Setting
 
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 500_000_000
 T = TypeVar("T")
 
@@ -31,9 +34,16 @@ _LONG = 10**4300
 
 def dumps(report: Any) -> str:
     """The top level holds ``format``, ``results``, and of the rest only what is not empty."""
+    version = max(map(_least_format, (*report.results, *report.smaller)), default=1)
     fields = attrs.asdict(report, value_serializer=_long_as_text)
     top = {key: value for key, value in fields.items() if value or key == "results"}
-    return json.dumps({"format": FORMAT, **top}, default=exact)
+    return json.dumps({"format": version, **top}, default=exact)
+
+
+def _least_format(result: Result) -> int:
+    """A reader of format 1 ignores the keys that it does not know, and would misread the others."""
+    is_released = isinstance(result.setting, Setting) and not result.own_setting
+    return 1 if is_released and (result.N, result.T, result.D, result.parts) == (1, 1, 1, None) else 2
 
 
 def _long_as_text(_owner: Any, _field: Any, value: Any) -> Any:
@@ -77,6 +87,8 @@ def loads(kind: type[T], data: str | bytes) -> T:
         raise FormatError(
             f"this is no report of a check, or is damaged: {detail}. {_AGAIN}"
         ) from None
+    if version < max(map(_least_format, getattr(report, "results", ())), default=1):
+        raise FormatError(f"the report is damaged: it holds more than format {version} can. {_AGAIN}")
     return report
 
 
@@ -93,6 +105,18 @@ def _fraction(text: Any, _: Any) -> Fraction:
     if type(text) is not str or not re.fullmatch(r"[0-9]+(/[0-9]+)?", text):
         raise ValueError(text)
     return Fraction(*map(from_digits, text.split("/")))
+
+
+def _ratio(value: Any, _: Any) -> Any:
+    return value if value is None or value == "inf" else _fraction(value, None)
+
+
+def _setting(value: Any, _: Any) -> Any:
+    return Setting(value) if _strictly(str)(value, None) in list(Setting) else value
+
+
+def _number_or(converter: Any, listed: Any, value: Any, _: Any) -> Any:
+    return converter.structure(value, listed if type(value) is list else int)
 
 
 def _outcome(value: Any, _: Any) -> Any:
@@ -112,7 +136,12 @@ def _converter() -> Any:
         converter.register_structure_hook(kind, _strictly(kind))
     converter.register_structure_hook(float, _strictly(float, int))
     converter.register_structure_hook(Fraction, _fraction)
-    converter.register_structure_hook(Setting, lambda value, _: Setting(value))
+    converter.register_structure_hook(Setting | str, _setting)
+    converter.register_structure_hook(Fraction | Literal["inf"] | None, _ratio)
+    lists: dict[Any, Any] = {Demand: tuple[int, ...], Index: tuple[int, int], StoredItem: tuple[tuple[int, int], ...]}
+    for either, listed in lists.items():
+        converter.register_structure_hook(either, partial(_number_or, converter, listed))
+    converter.register_structure_hook(Demand | None, lambda value, _: None if value is None else converter.structure(value, Demand))
     converter.register_structure_hook(Outcome, _outcome)
     witnesses = {"leak": Leak, "lemma": BrokenLemma, "statistical": Guesser}
     converter.register_structure_hook(

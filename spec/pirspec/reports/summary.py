@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from pirspec.reports.explanation import explain, headline, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.sampling_text import looked_for
 from pirspec.reports.text import brief, counted, printable, shortened
 from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
-
-if TYPE_CHECKING:
-    from pirspec.reports.report import Report
+from pirspec.reports.contents import Contents
 
 Table = tuple[Sequence[str], list[Sequence[str]]]
 _MAX_ROWS = 40
@@ -29,7 +27,9 @@ def by_protocol(results: Sequence[Result]) -> list[list[Result]]:
 
 def rate_cell(result: Result) -> str:
     rate = result.rate
-    if rate.value is None or rate.capacity is None:
+    # A rate means nothing beside a capacity if the protocol leaks or fails to recover.
+    is_broken = result.privacy.witness or result.recoverability.witness
+    if rate.value is None or rate.capacity is None or is_broken:
         return brief(rate.value)
     kind = "capacity" if rate.capacity == rate.general_capacity else "scalar-linear capacity"
     if rate.optimal:
@@ -43,21 +43,23 @@ def _method(result: Result) -> str:
     return ", ".join(dict.fromkeys(v.engine for v in verdicts if v.engine)) or "-"
 
 
-def table(report: Report, *, verbose: bool = False) -> Table:
+def table(report: Contents, *, verbose: bool = False) -> Table:
     """A row for each size, with like fields together. If that is long, for each protocol."""
     rows: list[Sequence[str]] = []
-    for (head, tail), alike in groupby(report.results, _cells):
+    family = [x for x in "NTD" if any(getattr(result, x) != 1 for result in report.results)]
+    for (head, tail), alike in groupby(report.results, partial(_cells, family)):
         rows.append([*head, ",".join(str(result.q) for result in alike), *tail])
     groups = by_protocol(report.results)
     if verbose or len(rows) <= _MAX_ROWS or len(groups) == 1:
-        return ["protocol", "setting", "K", "M", "q", "recovers", "private", "rate", "engine"], rows
+        sizes = ["K", "M", *family, "q"]
+        return ["protocol", "setting", *sizes, "recovers", "private", "rate", "engine"], rows
     columns = ["protocol", "setting", "sizes", "recovers", "private", "at capacity"]
     return columns, [_overview(results) for results in groups]
 
 
-def _cells(r: Result) -> tuple[list[str], list[str]]:
+def _cells(family: list[str], r: Result) -> tuple[list[str], list[str]]:
     verdicts = [r.recoverability.status, r.privacy.status, rate_cell(r), _method(r)]
-    return [r.protocol, r.setting, str(r.K), str(r.M)], verdicts
+    return [r.protocol, r.setting, *(str(getattr(r, x)) for x in ("K", "M", *family))], verdicts
 
 
 def _overview(results: Sequence[Result]) -> Sequence[str]:
@@ -68,7 +70,7 @@ def _overview(results: Sequence[Result]) -> Sequence[str]:
         order = Status.REFUTED, Status.UNKNOWN, Status.TESTED, Status.PROVED
         return ", ".join(f"{status} {counts[status]}" for status in order if counts[status])
 
-    optimal = [result.rate for result in results if result.rate.optimal]
+    optimal = [r.rate for r in results if r.rate.optimal and r.status is not Status.REFUTED]
     reach = "all" if len(optimal) == len(results) else f"{len(optimal)} of {len(results)}"
     if any(rate.capacity != rate.general_capacity for rate in optimal):
         reach += " (scalar-linear)"
@@ -82,7 +84,7 @@ def _overview(results: Sequence[Result]) -> Sequence[str]:
     ]
 
 
-def smallest_failures(report: Report) -> list[Result]:
+def smallest_failures(report: Contents) -> list[Result]:
     """For each protocol, the smallest size at which each kind of failure shows."""
     chosen: dict[int, Result] = {}
     for results in by_protocol(report.failures):
@@ -93,19 +95,18 @@ def smallest_failures(report: Report) -> list[Result]:
     return [result for result in report.failures if id(result) in chosen]
 
 
-def failure_lines(report: Report) -> Iterator[str]:
+def failure_lines(report: Contents) -> Iterator[str]:
     for result in smallest_failures(report):
         yield from (f"{headline(result)}.", *explain(result), "")
 
 
-def remark_lines(report: Report, *, verbose: bool = False) -> Iterator[str]:
+def remark_lines(report: Contents, *, verbose: bool = False) -> Iterator[str]:
     """Hand-downs, what is undecided, what was skipped, and the count of verdicts."""
-    few = len(by_protocol(report.results)) == 1 or len(report.results) <= 8
     notes = (
         f"{r.protocol}: {note.engine} handed down{f' at {note.place}' if note.place else ''}: "
         f"{note.reason}."
         for r in report.results
-        if verbose or few or r.advice
+        if verbose or r.advice
         for note in r.notes
     )
     yield from _capped(list(dict.fromkeys(notes)), verbose)
@@ -124,7 +125,7 @@ def remark_lines(report: Report, *, verbose: bool = False) -> Iterator[str]:
         yield f"{counted(len(report.results), 'check')}: {tallies}."
 
 
-def caution_lines(report: Report) -> Iterator[str]:
+def caution_lines(report: Contents) -> Iterator[str]:
     """Warnings, and what the proofs assume. These are never cut short."""
     for results in by_protocol(report.results):
         name = results[0].protocol
@@ -150,18 +151,18 @@ def _undecided(result: Result) -> Iterator[str]:
         yield f"{where} is undecided. {result.advice}"
 
 
-def error_lines(report: Report) -> Iterator[str]:
+def error_lines(report: Contents) -> Iterator[str]:
     for error in report.errors:
         yield f"{error.protocol}{f' at {error.size}' if error.size else ''}: {error.message}"
 
 
-def paste_lines(report: Report) -> Iterator[str]:
+def paste_lines(report: Contents) -> Iterator[str]:
     if failures := smallest_failures(report):
         yield from ("", "To see the smallest failure again:")
         yield from (f"    {to_paste(result)}" for result in failures)
 
 
-def as_text(report: Report) -> str:
+def as_text(report: Contents) -> str:
     columns, rows = table(report)
     grid = [[printable(cell) for cell in row] for row in (columns, *rows)]
     widths = [max(map(len, column)) for column in zip(*grid)]

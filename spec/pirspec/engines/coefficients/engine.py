@@ -106,7 +106,9 @@ class SymbolicCoefficients(Surveyor):
             frame += ("query", query.subfield)
             for row in query.rows:
                 frame.append(None)
-                frame += [i if type(i) is int and 0 <= i < whole else index(p, i, parts) for i, _ in row]
+                frame += [
+                    i if type(i) is int and 0 <= i < whole else index(p, i, parts) for i, _ in row
+                ]
         return tuple(frame), tuple(zeros)
 
     def survey(self, secret: Secret) -> Survey:
@@ -158,7 +160,10 @@ class SymbolicCoefficients(Surveyor):
 
         def recovers() -> bool:
             if decode is None:
-                return solve(field, wanted, *_rescaled(wanted, known, queries), track=False) is not None
+                return (
+                    solve(field, wanted, *_rescaled(wanted, known, queries), track=False)
+                    is not None
+                )
             weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
             return gives_wanted(field, wanted, known, queries, weights)
 

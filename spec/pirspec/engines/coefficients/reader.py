@@ -53,9 +53,13 @@ class SymbolicReader(Reader):
             raise HandDown("the setting does not return a Situation")
         # Whatever is hidden is pinned. The rest is checked with 1 in place of each unknown.
         given = situation.wants, situation.knows
-        wants, knows = ([self._with(item, lambda c: c.field.one) for item in items] for items in given)
+        wants, knows = (
+            [self._with(item, lambda c: c.field.one) for item in items] for items in given
+        )
         hide_each = situation.hide_each and _pinned(situation.hide_each)
-        drawn = checked(self.p, Situation(wants, knows, _pinned(situation.hide), hide_each=hide_each))
+        drawn = checked(
+            self.p, Situation(wants, knows, _pinned(situation.hide), hide_each=hide_each)
+        )
         plain = drawn.user.wants, drawn.user.knows
         wants, knows = (list(map(_restored, *both)) for both in zip(plain, given))
         return Draw(User.trusted(self.p.K, wants, knows), drawn.hidden)
@@ -71,7 +75,10 @@ class SymbolicReader(Reader):
             with leaves.at_random(self.unknowns, 0):
                 tape = Tape(outcomes_of(self._coins), spaces_of(self._coins))
                 expected = Draw(leaves.concrete_user(self.p, drawn.user), drawn.hidden)
-            if self.job.case.setting.draw(self.p, Coins(self.p.field, tape)) != expected or tape.left:
+            if (
+                self.job.case.setting.draw(self.p, Coins(self.p.field, tape)) != expected
+                or tape.left
+            ):
                 raise HandDown("the setting behaves differently on stand-ins")
 
 

@@ -113,7 +113,9 @@ class Exhaustive(Surveyor):
         if len(servers) == N:
             return law
         places = [start + n for start in range(0, N * self.case.rounds, N) for n in servers]
-        part = itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
+        part = (
+            itemgetter(*places) if len(places) > 1 else itemgetter(slice(places[0], places[0] + 1))
+        )
         tally = Tally(self._limit)
         for views, count in law.counts.items():
             tally.add(part(views), count, 1)
@@ -135,7 +137,9 @@ class Exhaustive(Surveyor):
             for view in views[: p.N]:
                 size = (view[0], view[1:].count(None)) if is_linear else view
                 sizes[size] = sizes.get(size, 0) + count
-        survey.scalar_linear = is_linear and self.instance.L == 1 and all(s in (None, p.q) for s, _ in sizes)
+        survey.scalar_linear = (
+            is_linear and self.instance.L == 1 and all(s in (None, p.q) for s, _ in sizes)
+        )
         try:
             total = sum(count * self._download(size) for size, count in sizes.items())
         except HandDown:
@@ -145,7 +149,9 @@ class Exhaustive(Surveyor):
     def _download(self, size: Any) -> Fraction:
         if self.instance.is_linear:
             subfield, rows = size
-            return Fraction(rows, len(trace_steps(self.case.p.field, Query([], subfield))) * self.instance.L)
+            return Fraction(
+                rows, len(trace_steps(self.case.p.field, Query([], subfield))) * self.instance.L
+            )
         if size not in self._downloads:
             self._downloads[size] = self.recovery.free_form_download(size)
         return self._downloads[size]

@@ -55,7 +55,7 @@ class Comparisons:
         self.each: dict[tuple[int, int | None], _Comparison] = {}
         self.has_witness = False
         self.waiting: dict[Secret, tuple[list[Tally], list[Secret]]] = {}
-        """With ``hide_each``, the law given one value is a mixture, which is whole only at the end."""
+        """With ``hide_each``, the law given one value is a mixture, whole only at the end."""
 
     def add(self, secret: Secret, laws: Sequence[Law]) -> None:
         weight, parts = self.source.prior.weight(secret), self.source.prior.parts(secret)
@@ -85,7 +85,7 @@ class Comparisons:
             self._compare([Given(part, tally.law(), weight, members) for tally in tallies])
         every = list(self.each.values())
         blind = Fraction(max(x.likeliest for x in every), prior.total)
-        findings.blind_guess, findings.hides_nothing = blind, blind == 1 and all(x.count == 1 for x in every)
+        findings.blind_guess = blind
         leaking = [x for x in every if x.differs]
         if not leaking:
             findings.privacy = findings.privacy or engine.private(blind)
@@ -105,7 +105,7 @@ class _Comparison:
         self.coalition, self.servers = coalition, self.case.coalitions[coalition]
         self.first: Given | None = None
         self.differs = False
-        self.count = self.alike = self.likeliest = 0
+        self.alike = self.likeliest = 0
         self.listed: list[tuple[Given, Fraction]] = []
         """The first few secrets, less their laws, with the probability of the leak's view."""
         self.leak: Leak | None = None
@@ -120,7 +120,7 @@ class _Comparison:
             self.figures.add(self.first.law, self.alike, self.likeliest)
             if needs_witness:
                 self._found(self.first, given)
-        self.count, self.likeliest = self.count + 1, max(self.likeliest, given.weight)
+        self.likeliest = max(self.likeliest, given.weight)
         self.alike += given.weight * (not self.differs)
         chance = self.source.chance(given.law, self.seen) if self.leak else Fraction(0)
         if self.leak:
@@ -140,12 +140,16 @@ class _Comparison:
         self.listed = [(given, usual) for given, _ in self.listed]
         self.overall = self.alike * usual
         if self.job.findings.privacy is None:
-            self.job.findings.privacy = self.source.engine.leaks(self.leak, self.job.findings.blind_guess)
+            self.job.findings.privacy = self.source.engine.leaks(
+                self.leak, self.job.findings.blind_guess
+            )
 
     def _holds_here(self, given: Given) -> bool:
         tally = Tally(2 * len(given.law.counts) + 1)
         for member in given.members:
-            tally.add_law(self.source.laws_here(member)[self.coalition], self.source.prior.weight(member))
+            tally.add_law(
+                self.source.laws_here(member)[self.coalition], self.source.prior.weight(member)
+            )
         return self.source.same(tally.law(), given.law)
 
     def _witness(self, *pair: Given) -> tuple[Leak, Sequence[Sent]]:
@@ -170,13 +174,18 @@ class _Comparison:
 
     def _belief(self, given: Given, chance: Fraction, overall: Fraction | None = None) -> Belief:
         posterior = given.weight * chance / overall if overall else None
-        return Belief(given.secret, chance, Fraction(given.weight, self.source.prior.total), posterior)
+        return Belief(
+            given.secret, chance, Fraction(given.weight, self.source.prior.total), posterior
+        )
 
     def finished(self) -> Leak:
         """The leak, with what the servers believe after it."""
         assert self.leak is not None
         total = self.source.prior.total
-        a, b = (attrs.evolve(x, posterior=x.prior * total * x.probability / self.overall) for x in self.leak.secrets)
+        a, b = (
+            attrs.evolve(x, posterior=x.prior * total * x.probability / self.overall)
+            for x in self.leak.secrets
+        )
         listed = self.listed if len(self.listed) <= MAX_BELIEFS else []
         beliefs = tuple(self._belief(given, chance, self.overall) for given, chance in listed)
         return attrs.evolve(self.leak, secrets=(a, b), beliefs=beliefs)
@@ -191,4 +200,10 @@ def leak_witness(
 ) -> Leak:
     first, *later = map(runs.seen, seen)
     run = runs.describe(case, recipe)
-    return Leak(query=first, later_queries=tuple(later), secrets=(pair[0], pair[1]), run=run, servers=servers)
+    return Leak(
+        query=first,
+        later_queries=tuple(later),
+        secrets=(pair[0], pair[1]),
+        run=run,
+        servers=servers,
+    )

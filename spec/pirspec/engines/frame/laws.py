@@ -71,9 +71,9 @@ class Leakage:
     bits: float
     best_guess: Fraction
     likelihood_ratio: Fraction | float
-    """The largest P(view | one secret) / P(view | another). It is a float only if it is infinite."""
+    """The largest P(view | one secret) / P(view | another). A float only if infinite."""
     maximal_gain: Fraction
-    """The sum, over the views, of the largest P(view | secret). Its logarithm is the maximal leakage."""
+    """The sum over views of the largest P(view | secret): 2 to the maximal leakage."""
 
     @staticmethod
     def worst(every: Sequence[Leakage], blind_guess: Fraction) -> Leakage:

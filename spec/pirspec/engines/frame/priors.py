@@ -84,7 +84,11 @@ class Prior(ABC):
 def prior_of(reader: Reader) -> Prior:
     """The short description serves the bundled settings, for which tests hold it to the listing."""
     symmetry = reader.job.case.symmetry
-    return Uniform(reader, symmetry) if symmetry and reader.job.case.setting.is_bundled else Listed(reader)
+    return (
+        Uniform(reader, symmetry)
+        if symmetry and reader.job.case.setting.is_bundled
+        else Listed(reader)
+    )
 
 
 class Uniform(Prior):
@@ -153,7 +157,10 @@ class Listed(Prior):
 
     @cached_property
     def _listing(self) -> _Listing:
-        memo, key = self.job.parties.memo, ("listing", self.case.p, self.case.rounds, self.reader.is_symbolic)
+        memo, key = (
+            self.job.parties.memo,
+            ("listing", self.case.p, self.case.rounds, self.reader.is_symbolic),
+        )
         if memo.get("listed") != key:
             memo["listing"], memo["listed"] = self._list(), key
         listing: _Listing = memo["listing"]
@@ -214,25 +221,36 @@ class Listed(Prior):
             raise TooLarge(f"over these rounds the setting has over {MAX_LISTED:,} situations")
         by_value: dict[Any, list[tuple[Sequence[_Path], Fraction]]] = defaultdict(list)
         for group in alike.values():
-            known = sum((path.chance for _, path in group), Fraction(0)) ** (rounds - 1) if rounds > 1 else 1
+            known = (
+                sum((path.chance for _, path in group), Fraction(0)) ** (rounds - 1)
+                if rounds > 1
+                else 1
+            )
             for chosen in product(group, repeat=rounds):
                 values, paths = zip(*chosen)
-                by_value[values].append((paths, prod(path.chance for path in paths) / known))
+                by_value[values].append((paths, prod((path.chance for path in paths), start=Fraction(1)) / known))
             self.job.budget.check()
         return self._named(by_value, wanted)
 
     def _named(self, by_value: dict[Any, list[Any]], wanted: Fraction) -> _Listing:
         counts = {len(hidden) for values in by_value for hidden in values}
         if len(counts) > 1:
-            message = "hide_each has more values in one situation than in another. Give as many in all."
+            message = (
+                "hide_each has more values in one situation than in another. Give as many in all."
+            )
             raise fault(defined_at(self.case.setting.function), message)
         (count,) = counts
         listing = _Listing({}, {}, {}, wanted)
         chances = {values: sum(chance for _, chance in paths) for values, paths in by_value.items()}
         scale = lcm(*(chance.denominator for chance in chances.values()))
         for values, paths in by_value.items():
-            texts = [" and then ".join(as_text(hidden[k]) for hidden in values) for k in range(count)]
-            parts = [Secret(None, hidden=text, position=k if count > 1 else None) for k, text in enumerate(texts)]
+            texts = [
+                " and then ".join(as_text(hidden[k]) for hidden in values) for k in range(count)
+            ]
+            parts = [
+                Secret(None, hidden=text, position=k if count > 1 else None)
+                for k, text in enumerate(texts)
+            ]
             secret = parts[0] if count == 1 else Secret(None, hidden="; ".join(texts))
             listing.paths[secret], listing.parts[secret] = paths, parts
             listing.weights[secret] = int(chances[values] * scale)

@@ -26,7 +26,10 @@ def probe(job: Job, *, finite: bool) -> None:
     samples: list[tuple[runs.Recipe, Any]] = []
     leaves = terms = 0
     while len(samples) < 12 and len(samples) * terms < 20_000:
-        user, descent = case.setting.draw(p, Coins(p.field, recording(secrets, [], p.K))).user, Descent(random, limit)
+        user, descent = (
+            case.setting.draw(p, Coins(p.field, recording(secrets, [], p.K))).user,
+            Descent(random, limit),
+        )
         queries = case.instance.queries(user, Coins(p.field, descent.draw))
         job.budget.check()
         for site in job.parties.user.lines_that_need_a_sets_order():

@@ -95,9 +95,15 @@ class Recovery:
         instance, field = self.instance, self.p.field
         if not instance.is_linear:
             return None
-        zero, wanted, known = (field.zero,) * self.symbols, instance.wanted(user), instance.known(user)
+        zero, wanted, known = (
+            (field.zero,) * self.symbols,
+            instance.wanted(user),
+            instance.known(user),
+        )
         if solve(field, wanted, known, queries, track=False) is None:
-            return self.miss_among(user, queries, [zero, _invisible_database(instance, user, queries)], decoding=False)
+            return self.miss_among(
+                user, queries, [zero, _invisible_database(instance, user, queries)], decoding=False
+            )
         likely = [instance.position(i) for terms in (*wanted, *known) for i, _ in terms]
         for i in dict.fromkeys([*likely, *range(self.symbols)]) if thorough else likely[:1]:
             units = [(*zero[:i], x, *zero[i + 1 :]) for x in _basis(field)]
@@ -125,14 +131,19 @@ class Recovery:
         first_seen: dict[tuple[tuple[Symbols, ...], Symbols], tuple[Symbols, Symbols]] = {}
         for X in databases:
             self.budget.check()
-            given = tuple([instance.answer(sent, X) for sent in queries]), instance.evaluated(known, X)
+            given = (
+                tuple([instance.answer(sent, X) for sent in queries]),
+                instance.evaluated(known, X),
+            )
             right = instance.evaluated(wanted, X)
             twin, twins = first_seen.setdefault(given, (X, right))
             if twins != right:
                 return Miss(twin, X, item=_first_difference(twins, right))
         for (answers, Y), (X, right) in first_seen.items() if self.decode and decoding else ():
             try:
-                decoded = tuple(map(self.p.field.coerce, instance.decode(user, queries, answers, Y)))
+                decoded = tuple(
+                    map(self.p.field.coerce, instance.decode(user, queries, answers, Y))
+                )
             except MISTAKES as error:
                 self.budget.check()
                 return Miss(X, error=self._failure_of(error))
@@ -169,7 +180,7 @@ def _basis(field: Field) -> list[Element]:
 
 
 def _invisible_database(instance: Instance, user: User, queries: Sequence[Query]) -> Symbols:
-    """A database on which the answers and Y are zero and something wanted is not, if there is one."""
+    """A database on which the answers and Y are zero and something wanted is not. One exists."""
     field = instance.p.field
     is_scalar = all(query.subfield is None for query in queries)
     units = [field.one] if is_scalar else _basis(field)
@@ -180,7 +191,9 @@ def _invisible_database(instance: Instance, user: User, queries: Sequence[Query]
             return [accumulate({}, images)]
         # A trace is linear only over the prime field, so each digit is an equation of its own.
         traces = [(j, int(field.trace(x, subfield or field.q))) for j, x in images]
-        digits = ([(j, field(x // int(u) % field.characteristic)) for j, x in traces] for u in units)
+        digits = (
+            [(j, field(x // int(u) % field.characteristic)) for j, x in traces] for u in units
+        )
         return [accumulate({}, digit) for digit in digits]
 
     sent = [x for query in queries for row in query.rows for x in equations(row, query.subfield)]

@@ -108,8 +108,10 @@ def decide_by_secret(job: Job, kind: type[Surveyor], *, all_or_nothing: bool = F
         findings.wanted = prior.wanted
 
 
-def _plan(surveyor: Surveyor, *, all_or_nothing: bool) -> tuple[Iterable[Secret], int, TooLarge | None]:
-    """The secrets to survey, the microseconds for each, and why they are not all, if they are not."""
+def _plan(
+    surveyor: Surveyor, *, all_or_nothing: bool
+) -> tuple[Iterable[Secret], int, TooLarge | None]:
+    """The secrets to survey, the microseconds for each, and why if they are not all."""
     job, prior, symmetry = surveyor.job, surveyor.prior, surveyor.case.symmetry
     count, privacy_cost, recovery_cost = surveyor.cost()
     count *= prior.size

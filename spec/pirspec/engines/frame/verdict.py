@@ -73,8 +73,6 @@ class Findings:
     wanted: Fraction = Fraction(1)
     """The expected number of wanted items."""
     blind_guess: Fraction | None = None
-    hides_nothing: bool = False
-    """Whether the secret has only one value at this size."""
     scalar_linear: bool | None = None
     notes: list[Note] = attrs.Factory(list)
     assumptions: list[Caution] = attrs.Factory(list)

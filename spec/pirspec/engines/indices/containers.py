@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from pirspec.algebra.field import Element
-from pirspec.engines.standins.scalars import Term
 from pirspec.engines.indices.tokens import Family, Items, Token, is_no_index, whole_families
 from pirspec.engines.indices.world import Indices, Opaque, World, holds
+from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 

@@ -27,12 +27,12 @@ from typing import Any
 import attrs
 
 from pirspec.engines.frame import runs
-from pirspec.engines.frame.secret import Secret
-from pirspec.engines.frame.priors import drawn_secrets
-from pirspec.engines.frame.symmetric import Symmetry
+from pirspec.engines.frame.comparison import MAX_BELIEFS, leak_witness
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import TOO_MANY, Law, Leakage, Tally, table_limit
-from pirspec.engines.frame.comparison import MAX_BELIEFS, leak_witness
+from pirspec.engines.frame.priors import drawn_secrets
+from pirspec.engines.frame.secret import Secret
+from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
@@ -122,9 +122,7 @@ class _Indices:
             if any(self._law(rank) != law for rank in ranks[1:]):
                 raise HandDown("the query depends on where W stands among the sorted indices of S")
             for (number, position), count in law.counts.items():
-                seen = (
-                    position if self.symmetry.hides_support else position._replace(others=None)
-                )
+                seen = position if self.symmetry.hides_support else position._replace(others=None)
                 found[number][seen] += share * Fraction(count, law.total)
         return {shape: found[number] for shape, number in self.numbers.items() if number in found}
 

@@ -8,10 +8,10 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Field
-from pirspec.engines.standins.coins import SymbolicCoins
 from pirspec.engines.indices.containers import TokenDict
 from pirspec.engines.indices.tokens import Items, Token, denoted
 from pirspec.engines.indices.world import World
+from pirspec.engines.standins.coins import SymbolicCoins
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 from pirspec.model.coins import Coins

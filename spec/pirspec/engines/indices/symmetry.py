@@ -30,7 +30,9 @@ from pirspec.model.situation import Situation
 from pirspec.settings import coded, common, uncoded
 
 _MAX_RUNS = 4
-_UNEVEN = "the setting does not draw S and the demands uniformly, or not in a way that can be followed"
+_UNEVEN = (
+    "the setting does not draw S and the demands uniformly, or not in a way that can be followed"
+)
 
 
 def symmetry_of(job: Job) -> Symmetry:
@@ -39,7 +41,7 @@ def symmetry_of(job: Job) -> Symmetry:
     if party is not None and party.objection:
         raise HandDown(f"in the setting, {party.objection.reason}", party.objection.site)
     hooks = Hooks(world, party.origin.texts if party else _bundled_sources())
-    tree, kinds, inside = Tree(job.case.p.K + 8), set(), Fraction(0)
+    tree, kinds, inside = Tree(job.case.p.K + 8), set[tuple[Any, ...]](), Fraction(0)
     try:
         for number, _ in enumerate(tree):
             world.restart_undivided(tree.draw)
@@ -75,7 +77,11 @@ def _read(world: World, situation: Any) -> tuple[Items, Items, bool, bool]:
     if not wants or (is_coded and not _is_uniform(world, list(situation.knows[0].values()))):
         raise HandDown(_UNEVEN)
     hidden = list(_leaves(situation.hide))
-    for hides_support, expected in ((False, situation.wants), (True, (*situation.wants, *S)), (True, (*S, *situation.wants))):
+    for hides_support, expected in (
+        (False, situation.wants),
+        (True, (*situation.wants, *S)),
+        (True, (*S, *situation.wants)),
+    ):
         if len(hidden) == len(expected) and all(a is b for a, b in zip(hidden, expected)):
             return wants, _in_order(world, S), is_coded, hides_support
     raise HandDown("the setting hides something other than the demands, or the demands and S")
@@ -93,7 +99,11 @@ def _is_uniform(world: World, C: list[Any]) -> bool:
     if world.p.q == 2:
         return all(c is world.p.field.one for c in C)
     powers = {c._powers for c in C if type(c) is Term}
-    return len(powers) == len(C) and not world.unknowns.not_one and all(len(x) == 1 and x[0][1] == 1 for x in powers)
+    return (
+        len(powers) == len(C)
+        and not world.unknowns.not_one
+        and all(len(x) == 1 and x[0][1] == 1 for x in powers)
+    )
 
 
 def _leaves(hidden: Any) -> Iterator[Any]:

@@ -18,9 +18,15 @@ Features = tuple[Hashable, ...]
 
 
 def contests(
-    case: Case, sighting: Sighting, secret: Sequence[Hashable], decoy: Sequence[Hashable], coins: Coins
+    case: Case,
+    sighting: Sighting,
+    secret: Sequence[Hashable],
+    decoy: Sequence[Hashable],
+    coins: Coins,
 ) -> Iterator[tuple[str, Features, Features]]:
     """For each target, its name and the features of the secret and of the decoy."""
+    a: Features
+    b: Features
     if len(secret) > 1:
         # With hide_each, value number j is usually about message j.
         j = coins.choice(range(min(len(secret), len(decoy))))
@@ -31,7 +37,9 @@ def contests(
     for name, mine, theirs in zip(_names(case), _halves(secret[0]), _halves(decoy[0])):
         ours, others = (set(_indices(value, case.p.K)) for value in (mine, theirs))
         if ours - others and others - ours:
-            a, b = (sighting.features(coins.choice(sorted(x))) for x in (ours - others, others - ours))
+            a, b = (
+                sighting.features(coins.choice(sorted(x))) for x in (ours - others, others - ours)
+            )
         else:
             features = sighting.features(min(ours | others, default=0))
             a, b = (tuple((as_text(value), x) for x in features) for value in (mine, theirs))

@@ -11,19 +11,18 @@ from typing import Any
 import attrs
 
 from pirspec.engines.frame import runs
+from pirspec.engines.frame.case import Servers
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.recovery import Miss, Recovery
 from pirspec.engines.frame.tree import recording
 from pirspec.engines.frame.verdict import Engine, Privacy, Recoverability, Status
 from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser
 from pirspec.engines.sampled import game, lemmas
+from pirspec.engines.sampled.contests import MAX_TARGETS, Features, contests
 from pirspec.engines.sampled.features import FEATURES, Sighting
 from pirspec.harness.budget import HandDown, OutOfTime
-from pirspec.model import draws
+from pirspec.model import draws, freeform
 from pirspec.model.coins import Coins, source_of
-from pirspec.engines.frame.case import Servers
-from pirspec.engines.sampled.contests import MAX_TARGETS, Features, contests
-from pirspec.model import freeform
 from pirspec.model.instance import Queries, Sent
 from pirspec.model.user import User
 
@@ -100,7 +99,11 @@ def decide(job: Job, false_alarm: Fraction = FALSE_ALARM) -> None:
 def _coalitions(job: Job) -> list[Servers]:
     """The first few sets of T servers, and the last, stand for all of them."""
     N, T = job.case.p.N, job.case.p.T
-    return list(dict.fromkeys([*islice(combinations(range(N), T), _MAX_COALITIONS - 1), tuple(range(N - T, N))]))
+    return list(
+        dict.fromkeys(
+            [*islice(combinations(range(N), T), _MAX_COALITIONS - 1), tuple(range(N - T, N))]
+        )
+    )
 
 
 def _plan(job: Job) -> Iterator[int]:
@@ -130,7 +133,10 @@ def _guess(
     """The rule that did best, if it did better than chance allows."""
     found = []
     for target, f in product(sorted(seen.pairs), range(len(FEATURES))):
-        rule, pairs = rules[target, f], [(secret[f], decoy[f]) for secret, decoy in seen.pairs[target]]
+        rule, pairs = (
+            rules[target, f],
+            [(secret[f], decoy[f]) for secret, decoy in seen.pairs[target]],
+        )
         right, wrong = rule.play(pairs)
         if right > wrong and (chance := game.p_value(right, wrong)) <= level:
             value, seed = str(rule.telling_value()), job.case.seed
@@ -187,8 +193,10 @@ def _effort(job: Job, queries: Queries) -> int:
 
 def _sighting(job: Job, seen: Sequence[Sent]) -> Sighting:
     case = job.case
-    views = [runs.view(case.instance, sent) for sent in seen] if job.terms < 200 else None
-    received = [freeform.from_text(case.p, sent) if isinstance(sent, str) else sent for sent in seen]
+    views = tuple(runs.view(case.instance, sent) for sent in seen) if job.terms < 200 else None
+    received = [
+        freeform.from_text(case.p, sent) if isinstance(sent, str) else sent for sent in seen
+    ]
     return Sighting(received if len(received) > 1 else received[0], views, case.p.K)
 
 
@@ -198,7 +206,7 @@ def _sampled_miss(recovery: Recovery, user: User, queries: Queries, coins: Coins
         return None
     if miss := recovery.quick_miss(user, queries, thorough=verdict is False):
         return miss
-    # A database, and one that differs from it only in a wanted message, in case no answer shows that.
+    # A database, and one that differs from it only in a wanted message, which may not show.
     instance = recovery.instance
     X = [coins.element() for _ in range(recovery.symbols)]
     wanted = [instance.position(i) for terms in instance.wanted(user) for i, _ in terms][:1]

@@ -20,7 +20,12 @@ def is_within_scope(case: Case) -> bool:
     """These tests are for the paper's own form: one server's sums, one demand, one combination."""
     instance, symmetry = case.instance, case.symmetry
     is_plain = instance.is_linear and instance.parts is None and case.p.N == 1
-    return is_plain and symmetry is not None and symmetry.coded and (symmetry.D, symmetry.M) == (1, case.p.M)
+    return (
+        is_plain
+        and symmetry is not None
+        and symmetry.coded
+        and (symmetry.D, symmetry.M) == (1, case.p.M)
+    )
 
 
 def serves_secret(case: Case, query: Query, secret: Secret) -> tuple[int, bool | None]:

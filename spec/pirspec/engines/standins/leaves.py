@@ -114,7 +114,9 @@ def as_received(instance: Instance, query: Query, unknowns: Unknowns) -> Query:
         return query
 
     def plain(i: Any) -> Any:
-        return tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if type(i) is bool else i
+        return (
+            tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if type(i) is bool else i
+        )
 
     one = unknowns.field.one
     return Query([[(plain(i), one * c) for i, c in row] for row in query.rows], query.subfield)
