@@ -6,16 +6,19 @@ from fractions import Fraction
 from pathlib import Path
 from types import SimpleNamespace
 
+import attrs
 import pytest
 from click.testing import CliRunner
 
 from pirimpl.download_all import model_any
 from pirimpl.mpc import mpc
 from pirspec import Query, Setting, protocol
+from pirspec.cli import capacity_claims, main
 from pirspec.cli import capacity_tables as capacities
-from pirspec.cli import main
 from pirspec.cli.capacity_plot import figure
 from pirspec.discovery import registry
+from pirspec.model.setting import BUNDLED
+from tests.theory.variants import popular
 
 PAPER = "Heidarzadeh, Kazemi and Sprintson"
 LU_JAFAR = "Lu and Jafar, arXiv:2202.07693"
@@ -51,10 +54,10 @@ def output(line=""):
     return result.stdout
 
 
-def results(line=""):
+def results(line="", version=1):
     document = json.loads(output(f"{line} --json"))
     assert list(document) == ["format", "results"]
-    assert document["format"] == 1
+    assert document["format"] == version
     return document["results"]
 
 
@@ -136,7 +139,7 @@ def test_without_a_field_no_protocol_is_named_or_loaded(install):
         ("csi-i -K 5 -M 4 -q 5", "mpc", "1"),  # grs ties, and was designed for another setting
         ("csi-ii -K 5 -M 3 -q 3", "rsc", "1/2"),
         ("csi-ii -K 5 -M 4 -q 2", "download-all-ii", "1/5"),
-        ("csi-any -K 5 -M 4 -q 5", "download-all-any", "1/5"),
+        ("csi-any -K 5 -M 4 -q 5", "grs-any", "1/2"),
     ],
 )
 def test_the_best_bundled_protocol_depends_on_the_field(line, name, rate):
@@ -185,7 +188,7 @@ def spin(p):
     ],
 )
 def test_a_broken_protocol_is_reported_once_and_left_out(install, monkeypatch, parts, message):
-    monkeypatch.setattr(capacities, "EXTRA_SECONDS", -4)
+    monkeypatch.setattr(capacity_claims, "EXTRA_SECONDS", -4)
     install(guest("broken", **parts), model_any, problems=["a package is broken\x1b[2J"])
     result = run("csi-i -K 4 -q 2..4 --json")
     assert result.exit_code == 0
@@ -275,7 +278,17 @@ def test_a_shorthand_is_its_format(style):
         ("csi-i -K 2 -q 2..1000", "-q names 193 fields, and 100 is the most"),
         ("--json --csv", "csv and json were asked for at once"),
         ("--format table --latex", "latex and table were asked for at once"),
-        ("pcsi-any", "no capacity is published for pcsi-any"),
+        ("csi-any", "no capacity is published for csi-any"),
+        ("csi-i -D 2", "no capacity is published for csi-i at N = 1, T = 1, D = 2"),
+        ("si -N 2 --plot a.png", "no capacity is published for si at N = 2"),
+        ("mine.py:mine -K 3", "is a setting of your own, and capacities are known only for"),
+        ("pir -K 3 -T 2", "-T 2 needs -N 2 or more"),
+        ("pir -K 3 -M 1", "M must be 0"),
+        ("pir -K 3 -D 4", "no D = 4 demands"),
+        ("pir -K 10000 -N 64", "has over 1,000 digits"),
+        ("pir -N 1..64 -T 1..64 -D 1..9", "36,864 combinations of -N, -T and -D"),
+        ("pir -K 1..10000 -N 1..3", "30,000 combinations of -K"),
+        ("pir -N 2,3 --plot a.png", "--plot draws one N"),
         ("csi-any -K 3 --plot a.png", "no capacity is published for csi-any"),
         ("-K 4,5 --plot a.png", "--plot draws one K, and 2 were given. Write -K 5"),
         ("-K 4 --plot a.txt", "End its name in .png, .svg or .pdf"),
@@ -291,7 +304,12 @@ def test_a_wrong_call_names_its_cause_and_prints_no_results(line, message):
 
 @pytest.mark.parametrize(
     ("name", "sizes", "start"),
-    [("a.png", "", b"\x89PNG"), ("a.SVG", "pcsi-ii -K 50", b"<?xml"), ("a.pdf", "-K 2", b"%PDF")],
+    [
+        ("a.png", "", b"\x89PNG"),
+        ("a.SVG", "pcsi-ii -K 50", b"<?xml"),
+        ("a.pdf", "-K 2", b"%PDF"),
+        ("a.png", "psi -N 2", b"\x89PNG"),
+    ],
 )
 def test_a_plot_is_written_beside_the_usual_output(name, sizes, start):
     Path(name).write_text("an older picture")
@@ -322,3 +340,60 @@ def test_a_plot_without_matplotlib_names_the_extra(monkeypatch):
     assert (result.exit_code, result.stdout) == (2, "")
     assert "needs Matplotlib" in result.stderr
     assert "extra `plot`" in result.stderr
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_every_bundled_setting_has_its_whole_range(name):
+    found = results(f"{name} -K 4 -D 1", version=2)
+    whole = {"pir": [0], "ii": [2, 3, 4], "any": [1, 2, 3, 4]}.get(name.split("-")[-1], [1, 2, 3])
+    assert [entry["M"] for entry in found] == whole
+
+
+def test_values_with_servers_and_collusion():
+    found = results("pir -K 3 -N 2,3 -T 1..3 -q 3", version=2)
+    assert [(e["N"], e["T"], e["capacity"], e["claimed_rate"]) for e in found] == [
+        (2, 1, "4/7", "4/7"),
+        (2, 2, "1/3", None),
+        (3, 1, "9/13", "9/13"),
+        (3, 2, "9/19", "1/3"),
+        (3, 3, "1/3", None),
+    ]
+    assert {entry["converse"] for entry in found} == {"general"}
+    (entry,) = results("si -K 5 -M 1 -D 2 -q 5", version=2)
+    assert (entry["D"], entry["capacity"], entry["best_protocol"]) == (2, "1/2", "mds")
+
+
+def test_a_converse_that_is_not_general_says_so():
+    table = lines(output("csi-i -K 5 -M 1 -N 3"))
+    assert table[0] == "setting K M N capacity scalar-linear source converse"
+    assert table[2] == "csi-i 5 1 3 9/13 - Kazemi et al. symmetric only"
+    assert "treat servers alike" in table[-2]
+    assert "general converse" in output("csi-i -K 5 -M 1")
+    assert "general converse" not in output("csi-any -K 5 -M 1")
+
+
+def test_a_lower_bound_is_no_capacity():
+    (entry,) = results("si -K 5 -M 1 -N 3", version=2)
+    assert (entry["capacity"], entry["converse"], entry["lower_bound"]) == (None, None, "9/13")
+    assert lines(output("si -K 5 -M 1 -N 3"))[2] == "si 5 1 3 >= 9/13 - Kadhe et al. none"
+    (row,) = csv.DictReader(io.StringIO(output("si -K 5 -M 1 -N 3 --csv")))
+    assert (row["lower_bound_numerator"], row["lower_bound_denominator"]) == ("9", "13")
+
+
+def test_the_formulas_of_the_family():
+    def shown(line):
+        return [(e["formula"], e["range"], e["converse"]) for e in results(line, version=2)]
+
+    assert shown("si") == [
+        ("1/ceiling(K/(M + 1))", "1 <= M <= K - 1", "general"),
+        ("D/(K - M)", "1 <= M <= D - 1, D > 1", "general"),
+        ("Psi(1/N, ceiling(K/(M + 1)))", "1 <= M <= K - 1, N > 1, T = 1", None),
+    ]
+    assert shown("pir -N 3 -T 2") == [("Psi(T/N, K)", "M = 0, N > 1", "general")]
+    assert "Psi(x, n) = " in output("psi")
+    assert [entry["formula"] for entry in results("pcsi-any")] == ["1/(K - 1)", "1/(K - M + 1)"]
+
+
+def test_a_protocol_for_a_setting_of_ones_own_takes_no_part(install):
+    install(guest("own", attrs.evolve(popular, name="csi-i")))
+    assert results("csi-i -K 4 -M 1 -q 2")[0]["best_protocol"] is None

@@ -76,3 +76,13 @@ def test_the_text_shows_the_exact_terms():
 def test_a_logarithm_needs_a_positive_number(n):
     with pytest.raises(InputError, match=f"no logarithm of {n}"):
         log2(n)
+
+
+def test_bits_are_ordered_exactly():
+    n = 10**400  # the difference is below the least float
+    assert log2(n) < log2(n + 1)
+    assert not log2(n + 1) <= log2(n)
+    assert not log2(n) < log2(n)
+    assert Fraction(3, 2) < log2(3) < 2
+    with pytest.raises(TypeError):
+        _ = log2(3) < "2"

@@ -39,7 +39,9 @@ print("sympy" in sys.modules)
     assert run.stdout.split() == ["False", "False", "False", "True"]
 
 
-@pytest.mark.parametrize("name", ["", ".capacity", ".entropy", ".remarks", ".theorems"])
+@pytest.mark.parametrize(
+    "name", ["", ".capacity", ".entropy", ".published", ".remarks", ".theorems"]
+)
 def test_the_examples_in_docstrings(name):
     failed, attempted = doctest.testmod(import_module(f"pirspec.theory{name}"))
     assert attempted

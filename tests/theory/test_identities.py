@@ -9,7 +9,8 @@ from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc, rsc_case_3
 from pirspec import Params, User
 from pirspec.theory import identities
-from pirspec.theory.distribution import marginal, queries
+from pirspec.theory.distribution import queries
+from pirspec.theory.enumeration import marginal
 from pirspec.theory.identities import Identity, a, b, c, proves, q
 from pirspec.theory.theorems import K, M
 from tests.theory.variants import joint_at

@@ -2,17 +2,20 @@ from itertools import combinations, product
 
 import pytest
 
+from pirimpl.chor import chor
 from pirimpl.download_all import model_any
 from pirimpl.grs import grs
 from pirimpl.half_download import half_download
 from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc
-from pirspec import InputError, Params, Query, Setting
+from pirimpl.tian_sun_chen import tian_sun_chen
+from pirspec import InputError, Params, Query, Setting, protocol
 from pirspec.model.placement import Model
 from pirspec.theory.capacity import scalar_linear_capacity
 from pirspec.theory.distribution import query_marginal
-from pirspec.theory.lemmas import lemma_1, lemma_2
+from pirspec.theory.lemmas import Secret, lemma_1, lemma_2, ruled_out, serves_every_secret, suspects
+from tests.theory import variants
 from tests.theory.variants import joint_at
 
 
@@ -104,3 +107,65 @@ def test_no_matrix_below_the_converse_passes_its_lemma(setting, K, M, q):
 def test_bad_input_is_refused(lemma, model, M, query, message):
     with pytest.raises(InputError, match=message):
         lemma(model, Params(3, M, 2), query)
+
+
+def sums(*rows):
+    return Query([[(i, 1) for i in row] for row in rows])
+
+
+@pytest.mark.parametrize(
+    ("setting", "size", "query", "secret"),
+    [
+        ("csi-i", (3, 1, 2), sums([0, 1]), Secret((2,))),
+        ("pcsi-i", (3, 1, 2), sums([0, 1], [2]), Secret(((0,), (2,)))),
+        ("si", (4, 1, 2), sums([0, 1], [2, 3]), None),
+        ("si", (4, 2, 2, 1, 1, 2), sums([0, 1], [2, 3]), Secret((2, 3))),
+        ("si-individual", (4, 2, 2, 1, 1, 2), sums([0, 1], [2, 3]), None),
+        ("si-individual", (3, 1, 2), sums([0, 1]), Secret(True, 2)),
+        ("pir", (2, 0, 2), sums([0]), Secret((1,))),
+        (variants.popular, (3, 1, 2), sums([0, 1]), Secret(2)),
+        (variants.hidden_coin, (2, 0, 2), sums([0]), None),  # either secret may want message 0
+    ],
+)
+def test_the_secret_that_a_query_rules_out(setting, size, query, secret):
+    p = Params(*size)
+    assert ruled_out(setting, p, query) == secret
+    assert ruled_out(setting, p, query, among=suspects(setting, p)) == secret
+
+
+def test_a_query_must_serve_every_part():
+    p, rows = Params(2, 0, 2), [[(0, 0)], [(0, 1)], [(1, 0)], [(1, 1)]]
+    assert ruled_out("pir", p, sums(*rows), parts=2) is None
+    assert ruled_out("pir", p, sums(*rows[:3]), parts=2) == Secret((1,))
+
+
+def test_queries_rule_a_secret_out_only_for_servers_that_see_them_all():
+    sent = sums([0, 1]), sums([1])
+    assert ruled_out("pir", Params(3, 0, 2, N=2, T=2), sent) == Secret((2,))
+    for T, query in ((1, sent), (2, sent[0])):
+        with pytest.raises(InputError, match="servers that see all N queries"):
+            ruled_out("pir", Params(3, 0, 2, N=2, T=T), query)
+
+
+@protocol("pir", takes="N")
+def first_from_each(p, user, coins):
+    return [sums([0])] * p.N
+
+
+@pytest.mark.parametrize(
+    ("chosen", "size", "setting", "holds"),
+    [
+        (chor, (3, 0, 2, 2), None, True),
+        (chor, (3, 0, 2, 2, 2), None, False),
+        (tian_sun_chen, (2, 0, 2, 3), None, True),
+        (variants.last_server_sees, (2, 0, 2, 3), None, False),
+        (first_from_each, (2, 0, 2, 2), None, False),  # private, but it does not recover
+        (mpc, (4, 1, 2), None, True),
+        (mpc, (4, 1, 2), "pcsi-i", False),
+        (variants.fair_coin, (3, 2, 2), None, True),  # it leaks, but rules nothing out
+        (variants.cubes, (2, 1, 5), None, True),
+        (variants.squares, (2, 1, 5), None, False),
+    ],
+)
+def test_the_general_lemma_on_every_view(chosen, size, setting, holds):
+    assert serves_every_secret(chosen, Params(*size), joint_at(chosen, *size), setting) is holds

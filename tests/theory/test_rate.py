@@ -12,8 +12,9 @@ from pirimpl.half_download import half_download
 from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import mpc
 from pirimpl.rsc import rsc, rsc_case_3
-from pirspec import GF, InputError, Params, Query, protocol
+from pirspec import GF, InputError, Params, Query, Situation, protocol, setting
 from pirspec.conformance import check
+from pirspec.model.registered import as_protocol
 from pirspec.theory.entropy import log2
 from pirspec.theory.linearity import is_scalar_linear
 from pirspec.theory.rate import (
@@ -183,3 +184,35 @@ def test_the_size_of_a_free_form_answer_may_depend_on_the_query():
     """The query is an element of GF(3), and the server sends that many messages."""
     chosen = free_form(lambda p, n, X: X[: int(n)], lambda p, user, coins: coins.nonzero())
     assert measured_rate(*at(chosen, 2, 1, 3)) == Fraction(2, 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "rate", "linear"),
+    [
+        ("chor", (3, 0, 2, 2), "1/2", True),
+        ("tian-sun-chen", (3, 0, 2, 3), "9/13", False),
+        ("star-product", (2, 0, 3, 3, 2), "1/3", True),
+        ("mds", (5, 1, 5, 1, 1, 2), "1/2", True),
+    ],
+)
+def test_the_rate_counts_every_server_part_and_demand(name, size, rate, linear):
+    case = at(as_protocol(name), *size)
+    assert measured_rate(*case) == Fraction(rate)
+    assert is_scalar_linear(*case) is linear
+
+
+def test_the_number_of_wanted_items_is_averaged_too():
+    @setting
+    def one_or_both(p, coins):
+        both = coins.bernoulli(Fraction(1, 4))
+        return Situation(wants=range(1 + both), hide=both)
+
+    everything = protocol(one_or_both)(lambda p, user, coins: Query([[(0, 1)], [(1, 1)]]))
+    assert measured_rate(*at(everything, 2, 1, 2)) == Fraction(5, 8)
+
+
+def test_an_answer_function_pays_for_each_part():
+    first_parts = protocol("pir", parts=lambda p: 3, answer=lambda p, _, X: [x[0] for x in X])
+    case = at(first_parts(lambda p, user, coins: None), 2, 0, 2)
+    assert expected_download(*case) == Fraction(2, 3)
+    assert answer_entropy(*case) == 2

@@ -12,10 +12,8 @@ from pirimpl.grs import grs
 from pirimpl.half_download import half_download
 from pirimpl.mpc import mpc
 from pirspec import Coins, Params, ProtocolError, Query, User, protocol
-from pirspec.model.protocol import make_query
-from pirspec.model.query import linear_answer
+from pirspec.model.instance import Instance
 from pirspec.theory import achieves_capacity, is_private, joint, measured_rate, respects_converse
-from pirspec.theory.distribution import databases
 from pirspec.theory.linearity import is_scalar_linear
 from pirspec.theory.recoverability import is_recoverable_by_rank
 from pirspec.theory.remarks import remark
@@ -57,9 +55,10 @@ def test_modified_grs_needs_more_than_q_at_least_K():
 def test_modified_grs_must_divide_after_subtracting():
     p = Params(4, 2, 5)
     user = User.of(p, 0, {0: 1, 1: 1})
-    query = make_query(modified.modified_grs, p, user, Coins.recorded(p.field, [4, 1, 3]))
-    for X in databases(p):
-        total, c = codeword(p, user.W, user.rest, query, linear_answer(p.field, query, X))
+    instance = Instance(modified.modified_grs, p)
+    (query,) = instance.queries(user, Coins.recorded(p.field, [4, 1, 3]))
+    for X in instance.databases():
+        total, c = codeword(p, user.W, user.rest, query, instance.answer(query, X))
         assert total - (X[0] + X[1]) == (c - user.C[0]) * X[0] == p.field(3) * X[0]
 
 
@@ -78,17 +77,19 @@ def test_case_1_serves_the_small_ends_of_cases_3_and_4():
 def test_the_last_sum_of_the_mpc_example_starts_with_the_demand():
     p = Params(5, 2, 3)
     user, two = User.of(p, 0, {1: 1, 2: 2}), p.field(2)
-    query = make_query(mpc, p, user, Coins.recorded(p.field, [3, [1, 0], [0, 1], 2]))
-    sums = {X: linear_answer(p.field, query, X)[1] for X in databases(p)}
+    instance = Instance(mpc, p)
+    (query,) = instance.queries(user, Coins.recorded(p.field, [3, [1, 0], [0, 1], 2]))
+    sums = {X: instance.answer(query, X)[1] for X in instance.databases()}
     assert all(A == two * X[0] + X[1] + two * X[2] for X, A in sums.items())
     assert any(A != two * X[1] + X[1] + two * X[2] for X, A in sums.items())
 
 
 def test_the_grs_example_has_four_candidates_and_not_five():
     p = Params(4, 2, 5)
-    sent = make_query(grs, p, User.of(p, 0, {1: 1, 2: 1}), Coins.recorded(p.field, [1, 2]))
+    (sent,) = Instance(grs, p).queries(User.of(p, 0, {1: 1, 2: 1}), Coins.recorded(p.field, [1, 2]))
     suspects = [(user.W, user.S) for user, query in joint_at(grs, 4, 2, 5) if query == sent]
-    assert suspects == [(W, S) for W in range(4) for S in combinations(range(4), 2) if W not in S]
+    pairs = [(W, S) for W in range(4) for S in combinations(range(4), 2) if W not in S]
+    assert sorted(suspects) == pairs
 
 
 @pytest.mark.parametrize(("k", "q"), [(3, 4), (4, 4)])

@@ -1,19 +1,27 @@
 from fractions import Fraction
+from itertools import product
 
 import pytest
-from sympy import Rational, S, Symbol, ceiling
+from sympy import Rational, S, Symbol
 
-from pirspec import InputError, Setting
+from pirspec import InputError, Params, Query, Setting, protocol
+from pirspec import setting as declare
+from pirspec.model.setting import BUNDLED
 from pirspec.theory import theorems
 from pirspec.theory.capacity import (
     Capacity,
     achieves_capacity,
     capacity,
+    capacity_at,
+    lower_bound,
+    refusal,
     respects_converse,
     scalar_linear_capacity,
 )
-from pirspec.theory.remarks import remark
-from pirspec.theory.theorems import K, M, pcsi_ii_capacity, results
+from pirspec.theory.published import RESULTS, Converse, Sizes
+from pirspec.theory.remarks import proved_rate, remark, remark_1, remark_3
+from pirspec.theory.theorems import K, M, pcsi_ii_capacity
+from tests.theory import variants
 
 THEOREMS = {
     Setting.PCSI_I: theorems.theorem_1,
@@ -39,9 +47,9 @@ def sizes(model, largest=9):
     ],
 )
 def test_the_theorems_at_seven_messages(number, setting, downloads):
-    assert {
-        m: scalar_linear_capacity(setting, 7, m) for m in Setting(setting).model.M_range(7)
-    } == {m: Capacity(Fraction(1, n), f"{PAPER} {number}") for m, n in downloads.items()}
+    found = {m: scalar_linear_capacity(setting, 7, m) for m in Setting(setting).model.M_range(7)}
+    assert {m: 1 / bound.value for m, bound in found.items()} == downloads
+    assert {bound.source for bound in found.values()} == {f"{PAPER} {number}"}
 
 
 def test_the_capacity_exceeds_the_scalar_linear_one_only_up_to_half_of_K():
@@ -51,6 +59,7 @@ def test_the_capacity_exceeds_the_scalar_linear_one_only_up_to_half_of_K():
             if setting is Setting.PCSI_II and m <= Fraction(k + 1, 2):
                 assert general == Capacity(Fraction(2, k), "Lu and Jafar, arXiv:2202.07693")
                 assert general.value > linear.value
+                assert (general.general, linear.general) == (True, False)
             else:
                 assert general == linear
 
@@ -72,34 +81,21 @@ def test_the_formulas():
     assert theorems.theorem_2() == 1 / (K - M + 1)
     assert theorems.theorem_4(K, K) == theorems.theorem_4(K, 2) == 1
     assert theorems.uncoded_ws_private() == 1 / (K - M)
-    assert theorems.uncoded_w_private() == 1 / ceiling(K / (M + 1))
     assert theorems.uncoded_ws_private(7, 1) == Rational(1, 6)
-    assert theorems.uncoded_w_private(7, 1) == Rational(1, 4)
 
 
-@pytest.mark.parametrize("setting", THEOREMS)
-def test_the_table_of_results_says_what_the_fractions_say(setting):
-    table = [result for result in results() if result.setting is setting]
-    for k in range(2, 9):
-        for m in range(1, k + 1):
-            here = {K: k, M: m}
-            stated = {
-                (quantity, Capacity(Fraction(r.value.subs(here)), r.source))
-                for r in table
-                if r.condition.subs(here)
-                for quantity in (
-                    ("capacity", "scalar-linear capacity")
-                    if r.quantity == "both capacities"
-                    else (r.quantity,)
-                )
-            }
-            expected = set()
-            if not setting.refusal(k, m):
-                general, linear = capacity(setting, k, m), scalar_linear_capacity(setting, k, m)
-                expected = {("capacity", general), ("scalar-linear capacity", linear)}
-                if general != linear:
-                    expected.add(("lower bound", linear))
-            assert stated == expected, here
+def test_results_that_overlap_agree_and_each_is_used():
+    used = set()
+    for name, *size in product(BUNDLED, range(1, 7), range(7), (1, 2, 3), (1, 2), (1, 2, 3)):
+        size = Sizes(*size)
+        if size.T > size.N or refusal(name, size):
+            continue
+        here = {r: value for r in RESULTS if r.setting == name and (value := r.at(size))}
+        used |= here.keys()
+        if best := capacity(name, *size):
+            assert max(here.values()) == best.value
+            assert {v for r, v in here.items() if r.converse is best.converse} == {best.value}
+    assert used == set(RESULTS)
 
 
 @pytest.mark.parametrize(
@@ -110,8 +106,7 @@ def test_the_table_of_results_says_what_the_fractions_say(setting):
         (theorems.theorem_3, 4, "csi-i"),
         (theorems.theorem_4, 5, "csi-ii"),
         (pcsi_ii_capacity, 1, "pcsi-ii"),
-        (theorems.uncoded_ws_private, 4, "pcsi-i"),
-        (theorems.uncoded_w_private, 0, "csi-i"),
+        (theorems.uncoded_ws_private, 4, "psi"),
     ],
 )
 def test_sizes_out_of_range_or_inexact_are_refused(formula, outside, setting):
@@ -153,17 +148,123 @@ def test_a_rate_must_be_exact_and_positive(predicate, rate):
         predicate("csi-ii", 5, 3, rate, scalar_linear=True)
 
 
-@pytest.mark.parametrize("setting", ["pcsi-any", "csi-any"])
-def test_no_capacity_is_stated_where_none_is_published(setting):
-    assert capacity(setting, 5, 2) is scalar_linear_capacity(setting, 5, 2) is None
-    assert respects_converse(setting, 5, 2, 1, scalar_linear=False) is True
-    assert achieves_capacity(setting, 5, 2, 1, scalar_linear=False) is None
-    assert all(result.setting != setting for result in results())
+def test_a_theorems_value_is_a_rate():
+    assert achieves_capacity("csi-i", 4, 1, theorems.theorem_3(4, 1), scalar_linear=True) is True
+    assert respects_converse("pcsi-i", 4, 1, theorems.theorem_3(4, 1), scalar_linear=True) is False
+    with pytest.raises(InputError, match="exact and positive, not 1/"):
+        achieves_capacity("pcsi-i", 4, 1, theorems.theorem_1(), scalar_linear=True)
 
 
 @pytest.mark.parametrize(
-    ("number", "setting"),
-    [(1, "pcsi-i"), (2, "pcsi-ii"), (3, "csi-i"), (4, "csi-i"), (5, "csi-ii"), (6, "csi-ii")],
+    ("name", "size", "value", "source", "general"),
+    [
+        ("pcsi-any", (5, 1), "1/4", "pirspec's derivation", True),
+        ("pcsi-any", (5, 3), "1/3", "Lu and Jafar", True),
+        ("si", (7, 2), "1/3", "1709.00112", True),
+        ("psi", (7, 2), "1/5", "1709.00112", True),
+        ("si", (7, 2, 1, 1, 3), "3/5", "1807.09908", True),
+        ("pir", (3, 0), "1/3", "Sun and Jafar", True),
+        ("pir", (3, 0, 3), "9/13", "The Capacity of Private", True),
+        ("pir", (3, 0, 3, 2), "9/19", "1605.00635", True),
+        ("pir", (3, 0, 3, 3), "1/3", "1605.00635", True),
+        ("psi", (5, 2, 3, 2), "9/19", "1709.03022", True),
+        ("pcsi-i", (5, 2, 2), "4/7", "1906.11278", True),
+        ("csi-i", (5, 1, 3), "9/13", "1906.09259", False),
+        ("csi-ii", (5, 2, 3), "1", "1906.09259", False),
+        ("csi-ii", (5, 3, 3), "3/4", "1906.09259", False),
+        ("csi-ii", (5, 4, 2), "2/3", "1906.09259", False),
+        ("csi-ii", (5, 5, 3), "1", "1906.09259", False),
+    ],
+)
+@pytest.mark.parametrize("scalar_linear", [True, False])
+def test_the_capacities_of_the_family(name, size, value, source, general, scalar_linear):
+    k, m, *more = size
+    found = capacity_at(name, Params(k, m, 2, *more), scalar_linear=scalar_linear)
+    assert (found.value, found.general) == (Fraction(value), general)
+    assert source in found.source
+    options = dict(zip("NTD", more), scalar_linear=scalar_linear)
+    assert achieves_capacity(name, k, m, found.value, **options)
+    assert respects_converse(name, k, m, found.value + TINY, **options) is not general
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "reached"),
+    [
+        ("csi-any", (5, 2), None),
+        ("pcsi-any", (1, 1), None),
+        ("pcsi-any", (5, 2, 2), None),
+        ("si-individual", (5, 2), None),
+        ("si", (6, 2, 1, 1, 2), None),
+        ("si", (6, 1, 2, 1, 2), None),
+        ("csi-i", (5, 1, 1, 1, 2), None),
+        ("csi-i", (5, 1, 3, 2), None),
+        ("pir", (5, 0, 2, 1, 2), None),
+        ("si", (5, 1, 3), Fraction(9, 13)),
+        ("pcsi-ii", (4, 2, 2), Fraction(4, 7)),
+    ],
+)
+def test_no_capacity_is_stated_where_none_is_published(name, size, reached):
+    assert capacity(name, *size) is scalar_linear_capacity(name, *size) is None
+    options = dict(zip("NTD", size[2:]), scalar_linear=False)
+    assert respects_converse(name, *size[:2], 1, **options) is True
+    assert achieves_capacity(name, *size[:2], 1, **options) is None
+    assert (lower_bound(name, *size) or [None])[0] == reached
+
+
+def test_a_setting_of_ones_own_has_no_capacity_whatever_its_name():
+    impostor = declare(name="csi-i")(variants.popular.function)
+    assert capacity_at(impostor, Params(4, 1, 2), scalar_linear=True) is None
+
+
+def test_a_scalar_linear_converse_binds_only_such_protocols():
+    bound = capacity_at("pcsi-ii", Params(5, 2, 2), scalar_linear=True)
+    assert bound.converse is Converse.SCALAR_LINEAR
+    assert (bound.binds(scalar_linear=True), bound.binds(scalar_linear=False)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("size", "message"),
+    [
+        ((3, 0, 0), "N must be"),
+        ((3, 0, 2, 3), "T must be"),
+        ((3, 0, 1, 1, 0), "D must be"),
+        ((3, 0, 1, 1, 4), "no D = 4 demands among K = 3"),
+        ((3, 1), "M must be 0"),
+    ],
+)
+def test_the_family_refuses_bad_sizes(size, message):
+    with pytest.raises(InputError, match=message):
+        capacity("pir", *size)
+
+
+@pytest.mark.parametrize("size", [(3, 1, 3), (3, 2, 3), (4, 2, 4)])
+def test_remark_1_compares_proved_protocols(size):
+    assert remark_1("grs", "mds", Params(*size))
+
+
+@pytest.mark.parametrize("size", [(3, 1, 3), (4, 1, 2), (4, 3, 2), (5, 2, 2)])
+def test_remark_3_compares_proved_protocols(size):
+    assert remark_3("mpc", "partition-and-code", Params(*size))
+
+
+def test_the_remarks_reject_protocols_that_are_poor_or_unsound():
+    p = Params(3, 1, 3)
+    everything = protocol("psi")(lambda p, user, coins: Query([[(i, 1)] for i in range(p.K)]))
+    two = protocol("psi")(lambda p, user, coins: Query([[(0, 1)], [(1, 1)]]))
+    for claim, coded, uncoded in ((remark_1, "grs", "mds"), (remark_3, "mpc", "mds")):
+        assert claim(coded, uncoded, p)
+        assert not claim("download-all-i", uncoded, p)
+        assert not claim(coded, everything, p)
+        assert not claim("download-all-i", everything, p)
+        assert not claim(coded, two, p)  # the right rate, but it does not recover
+    assert not remark_1("mpc", "mds", p)  # the right rate, but S shows
+    assert not remark_1("grs", "partition-and-code", p)
+    assert proved_rate(variants.cubes, Params(2, 1, 5), "csi-i") == Fraction(1, 2)
+    assert proved_rate(variants.squares, Params(2, 1, 5), "csi-i") is None
+
+
+@pytest.mark.parametrize(
+    ("number", "setting"), [(2, "pcsi-ii"), (4, "csi-i"), (5, "csi-ii"), (6, "csi-ii")]
 )
 def test_each_remark_fails_at_its_exceptions_and_nowhere_else(number, setting):
     statement, model = remark(number), Setting(setting).model
@@ -173,14 +274,12 @@ def test_each_remark_fails_at_its_exceptions_and_nowhere_else(number, setting):
     assert bool(excepted) == (number in (4, 6))
 
 
-@pytest.mark.parametrize("number", [1, 2, 3])
-def test_the_remarks_on_uncoded_side_information_hold_for_general_sizes(number):
-    assert remark(number).claim(K, M).simplify() is S.true
+def test_remark_2_holds_for_general_sizes():
+    assert remark(2).claim(K, M).simplify() is S.true
 
 
 @pytest.mark.parametrize(
-    ("number", "theorem"),
-    [(1, "theorem_1"), (2, "theorem_2"), (3, "theorem_3"), (4, "theorem_3"), (6, "theorem_4")],
+    ("number", "theorem"), [(2, "theorem_2"), (4, "theorem_3"), (6, "theorem_4")]
 )
 def test_each_remark_notices_a_lower_capacity(monkeypatch, number, theorem):
     true = getattr(theorems, theorem)
@@ -194,11 +293,7 @@ def test_remark_5_allows_two_messages_and_no_more(monkeypatch):
     assert not remark(5).claim(5, 3)
 
 
-def test_there_are_six_remarks():
-    with pytest.raises(InputError, match="no Remark 7"):
-        remark(7)
-
-
-def test_the_table_gives_theorem_4_as_plain_numbers():
-    values = [result.value for result in results() if result.setting is Setting.CSI_II]
-    assert values == [1, Rational(1, 2), 1]
+@pytest.mark.parametrize("number", [1, 7])
+def test_only_four_remarks_are_about_the_formulas(number):
+    with pytest.raises(InputError, match=f"no Remark {number} about the formulas"):
+        remark(number)

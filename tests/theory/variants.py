@@ -7,13 +7,13 @@ from pirimpl import rsc as cases
 from pirimpl.grs import grs
 from pirimpl.modified_grs import modified_grs
 from pirimpl.mpc import blocks, mpc
-from pirspec import Params, Query, protocol
+from pirspec import Params, Query, Situation, protocol, setting
 from pirspec.theory.distribution import joint
 
 
 @cache
-def joint_at(chosen, K, M, q):
-    return joint(chosen, Params(K, M, q))
+def joint_at(chosen, *size):
+    return joint(chosen, Params(*size))
 
 
 class Bent:
@@ -89,3 +89,31 @@ def free_form(answer, query=lambda p, user, coins: None):
 # Cubing permutes GF(5), and squaring does not.
 cubes = free_form(lambda p, query, X: [x**3 for x in X])
 squares = free_form(lambda p, query, X: [x**2 for x in X])
+
+
+@setting
+def popular(p, coins):
+    """Message 0 is three times as likely as each other message outside S."""
+    S = coins.subset(range(p.K), p.M)
+    W = coins.choice([i for i in (0, 0, *range(p.K)) if i not in S])
+    return Situation(wants=[W], knows=[{i: coins.nonzero() for i in S}], hide=W)
+
+
+@setting(applies=lambda p: p.M == 0)
+def hidden_coin(p, coins):
+    """The secret is a coin that agrees with the demand three times in four."""
+    W = coins.choice(range(2))
+    return Situation(wants=[W], hide=W if coins.bernoulli(Fraction(3, 4)) else 1 - W)
+
+
+@protocol("si-individual", takes="D")
+def in_pairs(p, user, coins):
+    """Each demand shares a row with a known message. It needs M = D and an even K."""
+    others = coins.shuffled(user.rest)
+    pairs = [*zip(user.wants, coins.shuffled(user.S)), *zip(others[::2], others[1::2])]
+    return Query([(i, 1) for i in pair] for pair in sorted(map(sorted, pairs)))
+
+
+@protocol("pir", takes="N")
+def last_server_sees(p, user, coins):
+    return [*[Query([])] * (p.N - 1), Query([[(user.W, 1)]])]
