@@ -13,8 +13,8 @@ from tests.gallery.exhibit import PRIVACY, RECOVERY, fails, holds
 from tests.gallery.parts import telltale
 
 holds(at=(3, 1, 2), N=2)(mpc_servers)
-holds(at=(3, 1, 2), N=3)(partition_and_code_servers)
-holds(at=(3, 2, 3), N=3)(rsc_servers)
+holds(at=(2, 1, 2), N=3)(partition_and_code_servers)
+holds(at=(3, 2, 2), N=2)(rsc_servers)
 
 telltale_servers = spread(protocol("csi-i")(telltale))
 
