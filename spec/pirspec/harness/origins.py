@@ -1,17 +1,21 @@
-"""Where copies of a protocol come from: its source files, or else an object in memory."""
+"""Where copies of a protocol or a setting come from: its source files, or else an object in memory."""
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import io
 import linecache
 import os
 import pickle
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from importlib.machinery import SourceFileLoader
+from math import inf
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, GeneratorType, ModuleType
 from typing import Any
 
 import attrs
@@ -23,14 +27,25 @@ from pirspec.harness.recompiling import Transform, recompiled, unchanged
 from pirspec.harness.sources import Source, Sources, read
 from pirspec.model.blame import MISTAKES, Site, pass_on, relative
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import SettingProgram, program_of
 
 STEPS = ("function", "answer", "decode")
 """The parts of a protocol that the user, the server and the decoder run."""
 
 
-def whole_reach(protocol: Protocol) -> Reach:
-    parts = (*STEPS, "applies", "refuses", "rate")
-    return reach(*(getattr(protocol, part) for part in parts))
+Declared = Protocol | SettingProgram
+
+
+def code_in(declared: Declared) -> list[Any]:
+    """All the functions of a setting, or of a protocol and of a setting that comes with it."""
+    if isinstance(declared, SettingProgram):
+        return [] if declared.is_bundled else [declared.function, declared.applies, declared.refuses]
+    parts = (*STEPS, "applies", "refuses", "rate", "parts")
+    return [*(getattr(declared, part) for part in parts), *code_in(program_of(declared.setting))]
+
+
+def whole_reach(declared: Declared) -> Reach:
+    return reach(*code_in(declared))
 
 
 class Origin(ABC):
@@ -44,10 +59,10 @@ class Origin(ABC):
     @abstractmethod
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         """A new copy, with some builtins ``replaced`` and its source put through ``transform``."""
 
-    def load_again(self) -> Protocol:
+    def load_again(self) -> Any:
         """A new copy whose top level is silent, as that has been heard once already."""
         is_loading = True
 
@@ -60,20 +75,22 @@ class Origin(ABC):
         return copy
 
     def can_rewrite(self, found: Reach) -> bool:
-        """Whether ``transform`` reaches all of this code."""
-        return found.files <= self.texts.keys()
+        """Whether ``transform`` reaches all of this code, but for the methods that attrs writes."""
+        return all(name in self.texts or name.startswith("<attrs ") for name in found.files)
 
     @property
     def digest(self) -> str | None:
-        """SHA-256 of the files' own SHA-256 digests, sorted. It does not depend on their names."""
-        each = sorted(
-            hashlib.sha256(x.encode(errors="replace")).hexdigest() for x in self.texts.values()
-        )
-        return hashlib.sha256("".join(each).encode()).hexdigest() if each else None
+        return digest_of(self.texts)
 
     def publish(self) -> None:
         """Make messages quote this source, whatever the files hold by now."""
         _publish(self.texts)
+
+
+def digest_of(texts: Mapping[str, str]) -> str | None:
+    """SHA-256 of the files' own SHA-256 digests, sorted. It does not depend on their names."""
+    each = sorted(hashlib.sha256(x.encode(errors="replace")).hexdigest() for x in texts.values())
+    return hashlib.sha256("".join(each).encode()).hexdigest() if each else None
 
 
 def _publish(texts: Mapping[str, str]) -> None:
@@ -141,36 +158,49 @@ class FromSource(Origin):
 
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         found = vars(self.module.run(replaced, transform)).get(self.variable)
-        if type(found) is not Protocol:
+        if type(found) not in (Protocol, SettingProgram):
             raise InputError(
-                f"{self.variable} is no protocol when its file is run again. Define it every time."
+                f"{self.variable} is gone when its file is run again. Define it every time."
             )
         return found
+
+
+def _compiled_at(module: ModuleType | None) -> float:
+    """Importing a file that has changed renews its compiled form. So an older one means trouble."""
+    spec = module and vars(module).get("__spec__")
+    if spec and type(spec.loader) is SourceFileLoader and not sys.dont_write_bytecode:
+        with contextlib.suppress(OSError, TypeError):
+            return os.stat(spec.cached).st_mtime if os.access(spec.cached, os.W_OK) else inf
+    return inf
 
 
 class InMemory(Origin):
     """An object as it is at this moment, whatever has become of its files."""
 
-    def __init__(self, protocol: Protocol) -> None:
+    def __init__(self, protocol: Declared) -> None:
         from pirspec.harness.cloning import image_of
 
         found, self.name = whole_reach(protocol), protocol.name
         self._read_sources(found, protocol.declared)
-        self.original: Protocol | None = None
+        self.original: Declared | None = None
         try:
             self.image = image_of(protocol, found)
             self.load()
+            shared = {id(value) for value in self.image.shared}
         except MISTAKES as error:
             pass_on(error)
-            self.original = protocol
+            self.original, shared = protocol, {id(use.value) for use in found.opaque}
             self.assumptions = (f"its steps share no state: it could not be copied ({error})",)
+        for value, name, site in found.opaque:
+            if id(value) in shared and type(value) is GeneratorType:
+                self.doubt = f"{name} keeps state, and cannot be copied. Name the file", site
 
     def _read_sources(self, found: Reach, declared: float) -> None:
         texts: dict[str, str] = {}
         self.texts = texts
-        modules = (vars(x).get("__file__") for x in found.own_modules)
+        modules = {vars(x).get("__file__"): x for x in found.own_modules}
         for name in sorted({*found.files, *filter(None, modules)}):
             code = [x for x in found.code if x.co_filename == name]
             try:
@@ -181,7 +211,9 @@ class InMemory(Origin):
                 if all(recompiled(x, text, unchanged) for x in code):
                     texts.setdefault(name, text)
             if status and (
-                max(status.st_mtime, status.st_ctime) > declared or texts.get(name) != on_disk
+                max(status.st_mtime, status.st_ctime) > declared
+                or status.st_mtime > _compiled_at(modules.get(name))
+                or texts.get(name) != on_disk
             ):
                 self.warnings += (
                     f"{relative(name)} has changed since it was imported, and the code in memory "
@@ -194,7 +226,7 @@ class InMemory(Origin):
 
     def load(
         self, replaced: Mapping[str, Any] | None = None, transform: Transform | None = None
-    ) -> Protocol:
+    ) -> Any:
         if self.original is not None:
             return self.original
 
@@ -203,7 +235,7 @@ class InMemory(Origin):
             text = self.texts.get(code.co_filename, "")
             return recompiled(code, text, transform or unchanged) or code
 
-        copy: Protocol = self.image.restore(Copy(Sources(), replaced).builtins, rewrite)
+        copy = self.image.restore(Copy(Sources(), replaced).builtins, rewrite)
         return copy
 
     def can_rewrite(self, found: Reach) -> bool:

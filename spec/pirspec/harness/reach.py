@@ -25,6 +25,7 @@ from pirspec.harness.ownership import is_authors, package_of
 from pirspec.harness.values import CHANGEABLE, FIXED, INERT, WATCH, contents
 from pirspec.model.blame import MISTAKES, Site, defined_at, pass_on
 from pirspec.model.protocol import Protocol
+from pirspec.model.setting import SettingProgram
 
 ABSENT = object()
 LAZY_IMPORT = getattr(types, "LazyImportType", None)
@@ -82,7 +83,7 @@ class Reach:
     has_text: bool = False
     """Whether there is a string other than a docstring."""
     rebinds: bool = False
-    """Whether any code assigns to a variable of a function that has returned."""
+    """Whether any code assigns to an attribute, or to a returned function's variable."""
 
     @property
     def files(self) -> set[str]:
@@ -150,10 +151,10 @@ class _Walk:
 
     def take(self, holder: Any, name: str, site: Site) -> None:
         """Allow for ``holder.name``."""
-        if type(holder) is Protocol:
+        if type(holder) in (Protocol, SettingProgram):
             self.found.variables[id(holder), name] = Variable({}, name, site)
             self.queue(
-                [getattr(holder, name)] if name in attrs.fields_dict(Protocol) else [], name, site
+                [getattr(holder, name)] if name in attrs.fields_dict(type(holder)) else [], name, site
             )
             return
         self.found.variables[id(holder), name] = Variable(vars(holder), name, site)
@@ -171,7 +172,7 @@ class _Walk:
         inside: Iterable[Any] = ()
         if kind in FIXED:
             inside = contents(value)
-        elif kind is Protocol:
+        elif kind is Protocol or kind is SettingProgram:
             inside = [value.function]
             self.holders.append((value, site))
         elif kind is functools.cached_property:
@@ -181,8 +182,9 @@ class _Walk:
         elif kind is LRU_CACHE or (kind is FunctionType and WATCH in vars(value)):
             inside = [value.__wrapped__]
             if kind is FunctionType:
-                self.found.caches.append(Use(vars(value)[WATCH], name, site))
-                inside = [value.__wrapped__, *vars(value)[WATCH].changed.values()]
+                watch = vars(value)[WATCH]
+                self.found.caches.append(Use(watch, name, site))
+                inside = [value.__wrapped__, *watch.changed.values(), *watch.known.values()]
         elif kind is FunctionType or issubclass(kind, type | ModuleType):
             self.definition(value, site)
         elif kind is BuiltinFunctionType and not _belongs_to_a_class_or_module(value):
@@ -229,7 +231,9 @@ class _Walk:
         for field in members.get("__dataclass_fields__", {}).values():
             self.found.attributes.add(field.name)
             given = (
-                x for x in (field.default, field.default_factory) if x is not dataclasses.MISSING
+                x
+                for x in (field.default, field.default_factory)
+                if type(x) is not type(dataclasses.MISSING)
             )
             self.queue(given, field.name, site)
             self.found.names.add(field.name)
@@ -265,6 +269,8 @@ class _Walk:
                     self.found.rebinds |= not operation.startswith("LOAD")
                     for value in gc.get_referents(cells[name]) * operation.startswith("LOAD"):
                         self.load(Use(value, name, site), listing, position)
+                elif operation.endswith(("STORE_ATTR", "DELETE_ATTR")):
+                    self.found.rebinds = True  # what is called self may be a class or a function
                 elif operation.startswith("FORMAT_"):
                     self.found.has_text = True
                 elif operation == "LOAD_CONST":

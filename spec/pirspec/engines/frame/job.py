@@ -98,4 +98,6 @@ def _do_share(
         job = Job.of(case_in(parties, question), Budget(seconds), parties)
         job.terms = terms
         with job.watched():
-            return function(job, share), parties.observed
+            result = function(job, share)
+            parties.conclude()
+        return result, parties.observed
