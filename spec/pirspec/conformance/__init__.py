@@ -1,6 +1,6 @@
 """Checking protocols. The Hypothesis strategies are in :mod:`pirspec.conformance.strategies`."""
 
-from pirspec.conformance.asserting import assert_conforms, run_state_machine
+from pirspec.conformance.asserting import assert_conforms, run_state_machine, state_machine
 from pirspec.conformance.checking import Interrupted, check
 from pirspec.conformance.replaying import Replayed, assert_fixed, replay
 from pirspec.engines.frame.verdict import Status
@@ -18,4 +18,5 @@ __all__ = [
     "check",
     "replay",
     "run_state_machine",
+    "state_machine",
 ]
