@@ -54,12 +54,33 @@ def pytest_runtest_setup():
 '''
 
 
+def named(name, function):
+    """A lambda as a def."""
+    arguments, body = map(ast.unparse, (function.args, function.body))
+    return ast.parse(f"def {name}({arguments}): return {body}").body[0]
+
+
 class Undecorate(ast.NodeTransformer):
     """mutmut passes over decorated functions, and every protocol is one.
 
     So each decorator becomes a plain call, and each lambda that it takes a named function. Caches
-    are dropped, as they would serve results from before the mutation.
+    are dropped, as they would serve results from before the mutation. The lambdas in the table of
+    capacities get names too, since mutmut changes nothing outside a function.
     """
+
+    def visit_Assign(self, node):
+        if ast.unparse(node.targets[0]) != "RESULTS":
+            return node
+        functions = []
+
+        class Name(ast.NodeTransformer):
+            def visit_Lambda(self, formula):
+                name = f"formula_{len(functions)}"
+                functions.append(named(name, formula))
+                return ast.Name(name)
+
+        table = Name().visit(node)
+        return [*functions, table]
 
     def visit_FunctionDef(self, node):
         decorators, node.decorator_list = node.decorator_list, []
@@ -68,8 +89,7 @@ class Undecorate(ast.NodeTransformer):
             for keyword in getattr(decorator, "keywords", []):
                 if isinstance(keyword.value, ast.Lambda):
                     name = f"{node.name}_{keyword.arg}"
-                    arguments, body = map(ast.unparse, (keyword.value.args, keyword.value.body))
-                    statements += ast.parse(f"def {name}({arguments}): return {body}").body
+                    statements.append(named(name, keyword.value))
                     keyword.value = ast.Name(name)
             if not (call := ast.unparse(decorator)).startswith(("cache", "lru_cache")):
                 statements += ast.parse(f"{node.name} = {call}({node.name})").body

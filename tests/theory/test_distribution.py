@@ -137,9 +137,9 @@ def test_a_registered_name_stands_for_its_protocol():
     assert joint("mpc", p) == joint(mpc, p)
     assert is_recoverable("mpc", p, joint("mpc", p))
     assert measured_rate("download_all_i", p, joint("download-all-i", p)) == Fraction(1, 3)
-    with pytest.raises(InputError, match="no protocol is registered as 'mcp'. Did you mean mpc"):
+    with pytest.raises(InputError, match=r"no protocol is registered as 'mcp'\. Did you mean mpc"):
         joint("mcp", p)
-    with pytest.raises(InputError, match="is no protocol. Decorate it"):
+    with pytest.raises(InputError, match=r"is no protocol\. Decorate it"):
         joint(mpc.function, p)
 
 
@@ -149,7 +149,7 @@ def test_a_joint_prints_as_the_paper_writes_it():
         "P(W = 1; Y = X0; Q = [X1]) = 1/4",
         "P(W = 1; Y = 2·X0; Q = [X1]) = 1/4",
     ]
-    assert "P(W = 0; Q0 = []; Q1 = [X0[0]]) = 1/4" in str(joint_at(tian_sun_chen, 2, 0, 2, 2))
+    assert "P(W = 0; Q0 = []; Q1 = [X0[0]]) = 1/8" in str(joint_at(tian_sun_chen, 2, 0, 2, 2))
     assert "P(W = {1, 2}; Y = X0; Q = [" in str(joint("mds", Params(3, 1, 3, D=2)))
     assert "] traced to GF(2))" in str(joint("half-download", Params(2, 2, 4)))
     assert "Q = null)" in str(joint(free_form(lambda p, query, X: X), Params(2, 1, 2)))

@@ -41,10 +41,14 @@ def prior(setting: AnySetting, p: Params) -> Mapping[Draw, Fraction]:
     if reason := program.refusal(p):
         raise InputError(f"{reason}.")
     # Only a bundled program is sure to mean the same the next time.
-    return (_prior if program.is_bundled else _prior.__wrapped__)(program, p)
+    return (_remembered_prior if program.is_bundled else _prior)(program, p)
 
 
 @lru_cache(maxsize=8)
+def _remembered_prior(program: SettingProgram, p: Params) -> Mapping[Draw, Fraction]:
+    return _prior(program, p)
+
+
 def _prior(program: SettingProgram, p: Params) -> Mapping[Draw, Fraction]:
     situations = law(p.field, partial(program.draw, p))
     if len({len(situation.hidden) for situation in situations}) > 1:
@@ -101,12 +105,13 @@ def checked(given: AnyJoint, p: Params | None = None) -> Joint:
     """The joint, if it is a distribution, and if it belongs to p where that is given."""
     if not isinstance(given, Mapping):
         raise InputError(f"a {type(given).__name__} is no joint. Make one with joint(protocol, p).")
-    chances = list(map(Fraction, given.values()))
-    if (total := sum(chances)) != 1 or min(chances) < 0:
+    made = given if isinstance(given, Joint) else Joint(given)
+    if any(type(chance) is not Fraction or chance <= 0 for chance in made.values()):
+        made = Joint((pair, Fraction(chance)) for pair, chance in given.items() if chance)
+    if (total := sum(made.values())) != 1 or min(made.values()) < 0:
         wrong = "include a negative one" if total == 1 else f"sum to {total}, not to 1"
         raise InputError(f"the joint's probabilities {wrong}. Make it with joint(protocol, p).")
-    made = Joint((pair, chance) for pair, chance in zip(given, chances) if chance)
-    vars(made).update(vars(given) if isinstance(given, Joint) else {"p": _size_of(given)})
+    vars(made).update(vars(given) if hasattr(given, "p") else {"p": _size_of(made)})
     if p is not None and made.p != p:
         raise InputError(f"the joint belongs to {made.p}, not to {p}. Make it again at that size.")
     return made
