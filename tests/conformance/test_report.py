@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pirimpl.mpc import mpc
 from pirspec import FormatError, InputError, Query, protocol
 from pirspec.conformance import Report, check
-from pirspec.engines.frame.case import Secret
+from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import BrokenLemma
 from pirspec.reports import storage
 from pirspec.reports.files import write_file

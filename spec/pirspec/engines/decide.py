@@ -19,6 +19,7 @@ from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.jobs import job_for
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
+from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Workers
 from pirspec.model.blame import place
 
@@ -51,6 +52,9 @@ def decide(
     job.workers, findings = workers, job.findings
     with job.parties.explaining():
         _try_engines(job, method)
+        if _proved(findings):
+            with watched(Budget.unlimited(budget.patience), job.parties.files, 0):
+                job.parties.conclude()
     _withdraw_doubted(job)
     findings.digest = job.parties.digest
     findings.warnings += map(Caution, job.parties.warnings)

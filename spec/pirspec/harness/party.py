@@ -1,4 +1,4 @@
-"""One step of a protocol, in a copy of the author's code that no other step can reach.
+"""One step of a protocol, or a setting, in a copy of the author's code that no other step can reach.
 
 Every engine takes a step to be a function of its arguments. Closed code that changes nothing is
 one, and every call is followed by a look at all that it could change. For other code it is an
@@ -9,7 +9,6 @@ been called, and must give the same result.
 from __future__ import annotations
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -18,13 +17,14 @@ import attrs
 from pirspec.algebra.forms import Form, NotLinear
 from pirspec.harness import randomness
 from pirspec.harness.budget import Budget, HandDown
-from pirspec.harness.calls import Call
+from pirspec.harness.calls import Call, asked_about, step_of
 from pirspec.harness.closedness import Opening, openings
 from pirspec.harness.copies import QUIET
+from pirspec.harness.histories import Histories
 from pirspec.harness.origins import Origin
 from pirspec.harness.reach import Use, reach
 from pirspec.harness.state import Snapshot
-from pirspec.harness.watcher import Watcher, may_make_sets
+from pirspec.harness.watcher import SET_NAMES, Watcher, may_make_sets
 from pirspec.model import draws
 from pirspec.model.blame import UNREPEATABLE, Site, defined_at, fault
 from pirspec.model.coins import Coins, source_of
@@ -64,7 +64,7 @@ class Party:
 
     def _load(self) -> None:
         self.copy = self.origin.load_again()
-        self.__wrapped__: Callable[..., Any] = getattr(self.copy, self.step)
+        self.__wrapped__: Callable[..., Any] = step_of(self.copy, self.step)
         """The author's own function."""
         self._read()
         self._is_as_loaded = True
@@ -78,19 +78,18 @@ class Party:
         """The step for one size. As in a real retrieval, the copy is asked about the size first."""
         if self.observed.changed or not self._is_as_loaded:
             self._load()
-        self.observed, self._p, self._budget = Observed(), p, budget
+        self.observed, self._p = Observed(), p
         before = Snapshot(self.reach, assigns=True)
-        self.copy.refusal(p)
+        asked_about(self.copy, self.step, p)
         if before.change() or self._misused_caches():
             self._read()
             self._is_as_loaded = False
         self._trusted = any(opening.assumption for opening in self.openings)
         self._calls = self._changes = 0
-        self._fresh_cost = 0.0
         self._coins = Coins(p.field, lambda space: self._draw(space))
         self._draw: draws.Source
         self._last: Call | None = None
-        self._spent, self._since = 0.0, time.monotonic()
+        self._histories = Histories(self._fresh, budget)
         self._prepare_watcher()
         is_plain = not (self._trusted or self._snapshot or self.reach.caches or self._watcher)
         return self.__wrapped__ if is_plain else self
@@ -98,7 +97,8 @@ class Party:
     def _prepare_watcher(self) -> None:
         found, self._watcher = self.reach, self._watcher if self._is_as_loaded else None
         random = randomness.first_use(found)
-        if not (random or found.has_sets or may_make_sets(found.code)):
+        is_given = any(use.name.partition(".")[0] in SET_NAMES for use in found.library)
+        if not (random or found.has_sets or is_given or may_make_sets(found.code)):
             return
         if not self.origin.can_rewrite(found):
             if random:
@@ -112,7 +112,7 @@ class Party:
             self.origin, everywhere=bool(random or found.has_sets)
         )
         self._watcher.unsteady = self._watcher.random = None
-        self._watcher.protocol.refusal(self._p)
+        asked_about(self._watcher.protocol, self.step, self._p)
 
     @property
     def objection(self) -> HandDown | None:
@@ -146,23 +146,25 @@ class Party:
     def _replace(self) -> None:
         """The copy may hold stand-ins now, so another takes its place."""
         self._load()
-        self.copy.refusal(self._p)
+        asked_about(self.copy, self.step, self._p)
         self._resume()
 
     def __call__(self, *arguments: Any) -> Any:
-        call = Call(self.step, arguments, free_form=self.copy.answer is not None)
+        call = Call(self.step, arguments, free_form=getattr(self.copy, "answer", None) is not None)
         self._calls += 1
-        is_tested = (self._trusted or self.observed.changed) and self._has_time()
+        keeps_state = self.observed.changed is not None
+        is_tested = (self._trusted or keeps_state) and self._histories.has_time(
+            keeps_state=keeps_state
+        )
         if is_tested and self._changes < _CHANGES_FOLLOWED and (use := self._snapshot.change()):
             self._doubt(_SHARED.format(use.name), use.site)
-        is_formal = type(arguments[-1]) is Form
         is_heard = self._trusted and self._calls <= _CALLS_HEARD
         try:
             with randomness.listening(self.reach.files if is_heard else ()) as heard:
                 result = call.settled(self.__wrapped__(*self._recording(call)))
         finally:
             changed = (self._changes < _CHANGES_FOLLOWED or is_tested) and self._look()
-            if changed and is_formal:
+            if changed and call.is_formal:
                 self._replace()
                 raise NotLinear
             if changed:
@@ -175,16 +177,17 @@ class Party:
             raise randomness.error(*heard[0])
         if changed and not self.observed.doubt:
             self._require_settling(previous, call)
-        if is_tested or (changed and self._changes == 1):
-            self._require_same_when_fresh(call)
+        if self._trusted or self.observed.changed:
+            self._histories.keep(call)
+        if self._calls > 1 and (is_tested or (changed and self._changes == 1)):
+            self._require(self._histories.alone(call))
         return result
 
     def _recording(self, call: Call) -> tuple[Any, ...]:
         """The same Coins serve every call here, and new ones each repeat. Callers may do either."""
-        if self.step != "function":
+        if not call.takes_coins:
             return call.arguments
-        p, user, coins = call.arguments
-        source = source_of(coins)
+        source = source_of(call.arguments[-1])
 
         def draw(space: draws.Space) -> Any:
             call.outcomes.append(source(space))
@@ -192,7 +195,7 @@ class Party:
             return call.outcomes[-1]
 
         self._draw = draw
-        return p, user, self._coins
+        return *call.arguments[:-1], self._coins
 
     def _look(self) -> bool:
         """Whether the code has changed anything since the last look."""
@@ -217,7 +220,7 @@ class Party:
         self.observed.doubt = self.observed.doubt or (reason, site)
 
     def _watch(self, watcher: Watcher, call: Call) -> None:
-        same = call.again(getattr(watcher.protocol, self.step))
+        same = call.again(step_of(watcher.protocol, self.step))
         if watcher.random:
             raise randomness.error(*watcher.random)
         if watcher.unsteady:
@@ -239,24 +242,18 @@ class Party:
         if use := snapshots[0].difference(snapshots[1]):
             self._doubt(_RESTLESS, use.site)
 
-    def _has_time(self) -> bool:
-        """Fresh copies get a start, and after that a share of the time that has passed."""
-        start, share = (3.0, 0.5) if self.observed.changed else (0.1, 0.2)
-        return self._spent <= start + share * (time.monotonic() - self._since)
+    def _fresh(self) -> Callable[..., Any]:
+        return step_of(asked_about(self.origin.load(QUIET), self.step, self._p), self.step)
 
-    def _require_same_when_fresh(self, call: Call) -> None:
-        start = time.monotonic()
-        if self._calls == 1:  # it was made in a fresh copy, and shows what another would cost
-            self._fresh_cost = start - self._since
-        if self._calls == 1 or self._fresh_cost > self._budget.left() / 2:
-            return
-        fresh = self.origin.load(QUIET)
-        fresh.refusal(self._p)
-        same = call.again(getattr(fresh, self.step))
-        if self._trusted and self._snapshot.change():  # a library's state, which both copies share
+    def conclude(self) -> None:
+        """Call when the calls at one size are over, before anything is called proved."""
+        if self.observed.changed and not self.observed.doubt:
+            self._require(self._histories.in_other_orders())
+
+    def _require(self, is_same: bool) -> None:
+        if self._trusted and self._snapshot.change():  # a library's state, which all copies share
             self._resume()
-        self._spent += time.monotonic() - start
-        if not same:
+        if not is_same:
             raise self._unrepeatable()
 
     def _unrepeatable(self) -> Exception:
@@ -269,10 +266,10 @@ class Party:
         if watcher is None or call is None:
             return []
         watcher.ordering.clear()
-        call.again(getattr(watcher.protocol, self.step))
+        call.again(step_of(watcher.protocol, self.step))
         for site in list(watcher.ordering):
             watcher.reversing = site
-            if not call.again(getattr(watcher.protocol, self.step)):
+            if not call.again(step_of(watcher.protocol, self.step)):
                 found.append(site)
         watcher.reversing = None
         return found

@@ -17,9 +17,8 @@ import attrs
 
 from pirspec.errors import PirspecError
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
-from pirspec.harness.origins import Origin
 from pirspec.harness.parties import Parties
-from pirspec.model.blame import FOLDER, explain
+from pirspec.model.blame import FOLDER, explain, is_lost_output
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -97,7 +96,8 @@ class Workers:
                 self.width, initializer=signal.signal, initargs=ignore_interrupts
             )
         try:
-            return (self._given or self._own).submit(_carrying_signals, function, task)
+            run = _carrying_signals if self._own is None else _in_our_own_process
+            return (self._given or self._own).submit(run, function, task)
         except Exception:  # each kind of executor has its own error for being broken or shut down
             return None
 
@@ -150,18 +150,32 @@ def _carrying_signals(function: Callable[..., Any], task: tuple[Any, ...]) -> An
         return error.with_traceback(None)
 
 
-def pack(origin: Origin) -> bytes:
+def _in_our_own_process(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
+    """If what the code prints has nowhere to go, it is dropped and the task starts again."""
+    try:
+        return _carrying_signals(function, task)
+    except OSError as error:
+        if not is_lost_output(error):
+            raise
+    with open(os.devnull, "wb") as null:
+        for descriptor in (1, 2):
+            os.dup2(null.fileno(), descriptor)
+    _loaded.packed = None
+    return _carrying_signals(function, task)
+
+
+def pack(parties: Parties) -> bytes:
     """A protocol's source, from which a worker makes its own copies in the same way."""
-    return pickle.dumps((origin, os.getcwd()))
+    return pickle.dumps((parties.origin, parties.judged, os.getcwd()))
 
 
 @contextlib.contextmanager
 def unpacked(packed: bytes) -> Iterator[Parties]:
     """In a worker: the protocol, for the length of one task. Each thread has its own copies."""
     if getattr(_loaded, "packed", None) != packed:
-        origin, folder = pickle.loads(packed)
+        origin, judged, folder = pickle.loads(packed)
         try:
-            _loaded.parties = Parties(origin)
+            _loaded.parties = Parties(origin, judged)
         except BaseException as error:
             cause = explain(error, ("<protocol>", 0), "A worker needs every file that it reads.")
             raise HandDown(f"a worker could not load the code: {cause}") from None
