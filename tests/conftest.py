@@ -1,3 +1,4 @@
+import secrets
 import signal
 import textwrap
 from pathlib import Path
@@ -11,7 +12,32 @@ from pirspec.cli import main
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
+settings.register_profile(
+    "deep",
+    settings.get_profile("seeded"),
+    derandomize=False,
+    max_examples=200,
+    stateful_step_count=60,
+)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    """A deep run gets a fresh seed, unless it is given one to repeat."""
+    if config.option.hypothesis_profile == "deep" and config.option.hypothesis_seed is None:
+        config.option.hypothesis_seed = str(secrets.randbits(48))
+
+
+def pytest_report_header(config):
+    if config.option.hypothesis_profile == "deep":
+        return f"To repeat this run: tox -e deep -- --hypothesis-seed={config.option.hypothesis_seed}"
+    return None
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if line := pytest_report_header(config):
+        terminalreporter.write_line(line)
 
 
 @pytest.fixture
@@ -59,7 +85,6 @@ HEAVY = (
     "cli/test_check.py::test_a_size_out_of_reach",
     "cli/test_check.py::test_with_no_arguments",
     "cli/test_new.py::test_the_new_protocol",
-    "conformance/test_machine.py::test_a_registered",
     "engines/test_limits.py::test_a_protocol_that_fills",
     "engines/test_limits.py::test_privacy_is_decided",
     "engines/test_reach.py::test_large_sizes",
@@ -72,6 +97,7 @@ HEAVY = (
     "impl/test_protocols.py::test_the_papers",
     "search/test_emit.py::test_emitted_protocols_meet",
     "search/test_published.py",
+    "stateful/test_registered.py::test_a_protocol",
     "test_docs.py",
     "test_examples.py",
     "theory/test_privacy.py::test_both_forms_agree",

@@ -1,10 +1,11 @@
 import re
+from itertools import product
 from pathlib import Path
 from random import Random
 
 import pytest
 
-from pirspec.cli import walkthrough
+from pirspec.cli import run_files
 from pirspec.discovery.registry import registered
 from tests.samples import PICK_ONE
 
@@ -34,12 +35,67 @@ def test_every_protocol_walks_through_its_steps(cli, name):
     assert outcome.stdout == cli(f"run {name} --seed 1").stdout
 
 
-@pytest.mark.parametrize("name", ["grs", "modified-grs", "mpc", "rsc", "half-download"])
-@pytest.mark.parametrize("wanted", FILES)
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [
+        *product(["grs", "modified-grs", "mpc", "rsc", "half-download"], FILES),
+        *product(["tian-sun-chen -N 4", "star-product -N 5 -T 2"], FILES),
+        *product(NAMES, ["odd name.bin"]),
+    ],
+)
 def test_each_file_arrives_byte_for_byte(cli, folder, name, wanted):
     outcome = cli(f"run {name} --files files --output got --want", wanted)
     assert "q=256" in outcome.stdout
     assert Path("got").read_bytes() == FILES[wanted]
+
+
+def test_several_files_arrive_in_a_folder(cli, folder):
+    outcome = cli("run mds --files files --output got -W z -W empty -W", "odd name.bin")
+    assert "D=3" in outcome.stdout
+    saved = {path.name: path.read_bytes() for path in Path("got").iterdir()}
+    assert saved == {name: FILES[name] for name in ("z", "empty", "odd name.bin")}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_demands_that_are_not_named_are_drawn(cli, seed):
+    text = cli(f"run mds -K 5 -M 1 -D 3 -W 4 -W 0 --seed {seed}").stdout
+    assert re.search(r"wants X0 and X[123] and X4 and knows X[123] =", text)
+
+
+def test_each_server_is_shown(cli):
+    text = cli("run star-product -K 2 -N 4 -T 2 --length 3 --seed 0").stdout
+    assert re.findall(r"sends server (\d)", text) == re.findall(r"erver (\d) answers", text) == [*"0123"]
+    assert "2 parts of 2 symbols, with zeros" in text
+    assert "knows nothing" in text
+
+
+OWN = """
+from pirspec import Situation, setting
+
+@setting
+def never_the_first(p, coins):
+    W = coins.choice(range(1, p.K))
+    return Situation(wants=[{0: 1, W: 1}, W], knows=[0, {0: coins.nonzero()}], hide=W)
+
+@protocol(never_the_first)
+def all_but_the_first(p, user, coins):
+    return Query([[(i, 1)] for i in range(1, p.K)])
+"""
+
+
+def test_a_setting_of_ones_own_with_a_combination_wanted(cli, write, folder):
+    assert cli(f"run {write(OWN)} --files files --output got -W z").exit_code == 0
+    assert Path("got/z").read_bytes() == FILES["z"]
+    # The first file is empty, so the sum is the other one with its length and its padding.
+    assert Path("got/combination-0").read_bytes() == b"\x01" + bytes(7) + b"\xff" + bytes(3001)
+    outcome = cli("run download-all-any --setting mine.py:never_the_first -W 2")
+    assert "in never_the_first at" in outcome.stdout
+    assert "which is X0 + X2." in outcome.stdout
+
+
+def test_a_demand_that_the_setting_never_draws_is_refused(cli, write):
+    outcome = cli(f"run {write(OWN)} -K 100 -W 0")
+    assert (outcome.exit_code, "no user wanted X0" in outcome.stderr) == (2, True)
 
 
 def test_the_download_is_shown_against_the_database(cli, folder):
@@ -79,6 +135,18 @@ def test_a_wrong_decoder_is_not_called_a_success(cli, write, folder):
         ("mpc --files files --want other", "nor a file's name"),
         ("mpc --files files --output files/z", "exists already"),
         ("mine.py", "several protocols"),
+        ("mpc -N 2", "one server"),
+        ("mpc -W 0 -W 1", "one demand"),
+        ("chor -N 3", "N must be 2"),
+        ("star-product -N 2 -T 3", "T"),
+        ("tian-sun-chen -N 65", "from 1 to 64"),
+        ("sun-jafar -K 30 -N 2", "The limit is"),
+        ("mds -W 0 -W 1 -D 1", "Leave -D out"),
+        ("mpc --setting si", "user.C is there only"),
+        ("mpc --setting nowhere", "not a setting"),
+        ("mds --files files -W 0 -W 1 --output files/z", "Name a folder"),
+        ("mds --files files -W z -W empty --output files", "exists already"),
+        ("mds --files files -W 0 -W 1 --output no/where", "a folder that exists"),
     ],
 )
 def test_a_wrong_call(cli, write, folder, arguments, message):
@@ -89,5 +157,5 @@ def test_a_wrong_call(cli, write, folder, arguments, message):
 
 
 def test_too_much_data_is_refused_before_it_is_read(cli, folder, monkeypatch):
-    monkeypatch.setattr(walkthrough, "MAX_DATABASE_BYTES", 10_000)
+    monkeypatch.setattr(run_files, "MAX_DATABASE_BYTES", 10_000)
     assert "fewer or smaller" in cli("run mpc --files files").stderr

@@ -9,11 +9,15 @@ from hypothesis import strategies as st
 
 from pirimpl.grs import grs
 from pirimpl.half_download import half_download
+from pirimpl.mds import mds
 from pirimpl.mpc import mpc
+from pirimpl.star_product import star_product
+from pirimpl.sun_jafar import sun_jafar
 from pirspec import GF, InputError, Params, Retrieval, Setting, protocol
 from pirspec.conformance import strategies
-from pirspec.model.user import prior
+from pirspec.theory import prior
 from tests.gallery.parts import singly
+from tests.runtime.schemes import a_sum_is_wanted
 
 
 def drawn(strategy, examples=100):
@@ -56,11 +60,32 @@ def test_params_say_so_when_no_size_is_claimed():
         strategies.params(claiming(lambda p: False))
 
 
-@pytest.mark.parametrize("setting", ["csi-i", "PIR-PCSI-II", Setting.CSI_ANY])
-def test_users_are_exactly_those_of_the_prior(setting):
-    p = Params(3, 2, 3)
-    everyone = {user for user, _ in prior(Setting(setting).model, p)}
+def test_params_vary_the_sizes_that_a_protocol_takes_unless_they_are_given():
+    assert len({(p.N, p.T) for p in drawn(strategies.params(star_product))}) >= 3
+    assert {(p.N, p.T) for p in drawn(strategies.params(star_product, N=5, T=3))} == {(5, 3)}
+    assert {p.D for p in drawn(strategies.params(mds))} >= {1, 2}
+    assert max(p.K * p.N**p.K for p in drawn(strategies.params(sun_jafar))) <= 64
+    assert all(p.M <= p.K - 2 for p in drawn(strategies.params(mpc, setting=a_sum_is_wanted)))
+
+
+@pytest.mark.parametrize(
+    ("setting", "p"),
+    [
+        *((setting, Params(3, 2, 3)) for setting in ("csi-i", "PIR-PCSI-II", Setting.CSI_ANY)),
+        ("pir", Params(4, 0, 2, D=2)),
+        ("si", Params(4, 1, 2, D=2)),
+        (a_sum_is_wanted, Params(3, 1, 3)),
+    ],
+    ids=str,
+)
+def test_users_are_exactly_those_of_the_prior(setting, p):
+    everyone = {situation.user for situation in prior(setting, p)}
     assert set(drawn(strategies.users(p, setting), 200)) == everyone
+
+
+def test_users_refuse_a_size_that_the_setting_does_not_allow():
+    with pytest.raises(InputError, match="M must be 0"):
+        strategies.users(Params(3, 1, 2), "pir")
 
 
 DRAWS = {
