@@ -77,7 +77,7 @@ def crossed(user, a, b):
 
 
 @fails(PRIVACY, at=(2, 0, 2), N=2)
-@four_parts
+@protocol("pir", takes="N", parts=sun_jafar.parts)
 def sums_ordered_by_the_demand(p, user, coins):
     """The sums are the right ones, but those that hold W come first."""
     return [

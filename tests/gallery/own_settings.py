@@ -174,3 +174,11 @@ def shows_the_parity_of_the_bits(p, user, coins):
 def shows_the_second_bit(p, user, coins):
     """The first of the hidden values is safe, and only the second leaks."""
     return singly(sorted([user.W, user.W ^ 1]))
+
+
+@fails(PRIVACY, at=(4, 0, 2), N=3, T=2)
+@protocol(digit_by_digit, takes="N")
+def second_bit_shared_by_the_last_two(p, user, coins):
+    """Only the last pair of servers learns anything, and only about the last hidden value."""
+    share = coins.choice(range(2))
+    return [singly(range(p.K)), singly([share]), singly([share ^ user.W // 2])]

@@ -4,8 +4,15 @@ from functools import cache
 
 import pytest
 
+from pirimpl.chor import chor
+from pirimpl.mds import mds
+from pirimpl.partition_and_code import partition_and_code
+from pirspec import Params
 from pirspec.conformance import Report, check
-from tests.gallery import EXHIBITS
+from pirspec.model.instance import Instance
+from pirspec.model.setting import program_of
+from pirspec.theory.distribution import prior
+from tests.gallery import EXHIBITS, masks, own_settings
 from tests.gallery.alone import ENGINES, alone
 from tests.gallery.exhibit import PRIVACY, RATE, RECOVERY
 from tests.gallery.oracle import assert_agrees, truth
@@ -78,3 +85,43 @@ def test_no_engine_passes_by_handing_everything_down(engine, name):
     statuses = [verdict.status for verdict in verdicts if verdict]
     assert statuses.count("refuted") >= 8
     assert statuses.count("tested" if engine == "sampled" else "proved") >= 8
+
+
+FEATURES = {
+    "servers": lambda exhibit: exhibit.p.N > 1,
+    "collusion": lambda exhibit: exhibit.p.T > 1,
+    "parts": lambda exhibit: Instance(exhibit.protocol, exhibit.p).L > 1,
+    "demands": lambda exhibit: exhibit.p.D > 1,
+    "hide_each": lambda exhibit: (
+        len(next(iter(prior(exhibit.protocol.setting, exhibit.p))).hidden) > 1
+    ),
+    "own setting": lambda exhibit: not program_of(exhibit.protocol.setting).is_bundled,
+}
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("engine", ["symbolic coefficients", "exhaustive"])
+def test_the_general_engines_prove_and_refute_with_each_feature(engine, feature):
+    verdicts = [found(engine, exhibit).privacy for exhibit in filter(FEATURES[feature], EXHIBITS)]
+    assert {verdict.status for verdict in verdicts if verdict} == {"proved", "refuted"}
+
+
+@pytest.mark.parametrize(
+    ("protocol", "p", "is_private"),
+    [
+        (chor, Params(2, 0, 2, N=2), True),
+        (masks.degree_too_low, Params(2, 0, 2, N=3, T=2), False),
+        (partition_and_code, Params(3, 1, 2), False),
+        (mds, Params(4, 1, 4, D=2), True),
+        (own_settings.grs_with_a_favourite, Params(3, 1, 3), False),
+        (own_settings.shows_the_parity_of_the_bits, Params(4, 0, 2), True),
+        (own_settings.shows_the_second_bit, Params(4, 0, 2), False),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_no_engine_contradicts_the_definitions_over_two_rounds(protocol, p, is_private):
+    assert truth(protocol, p, 2).private == is_private
+    for engine in ENGINES:
+        findings = alone(engine, protocol, p, rounds=2)
+        assert findings.privacy or engine != "exhaustive"
+        assert_agrees(protocol, p, findings.privacy, findings.recoverability, None, rounds=2)

@@ -3,8 +3,8 @@
 import pytest
 
 from pirspec import Params, protocol
-from tests.gallery import EXHIBITS, rare, sound, stand_ins
-from tests.gallery.alone import alone
+from tests.gallery import EXHIBITS, labels, masks, rare, sound, stand_ins, uncoded
+from tests.gallery.alone import ENGINES, alone
 from tests.gallery.oracle import replayed
 from tests.gallery.parts import partition, telltale
 
@@ -53,3 +53,22 @@ def test_a_draw_too_wide_to_enumerate_is_not_proved(engine):
     findings = alone(engine, one_of_1e30_tickets, Params(3, 2, 3))
     assert findings.privacy is None
     assert "it would take" in findings.notes[0].reason
+
+
+@pytest.mark.parametrize(
+    ("faulty", "p"),
+    [
+        (masks.nonzero_mask, Params(64, 0, 256, N=2)),
+        (masks.mask_used_twice, Params(64, 0, 2, N=2)),
+        (masks.nonzero_polynomials, Params(8, 0, 256, N=5, T=2)),
+        (masks.degree_too_low, Params(8, 0, 256, N=5, T=2)),
+        (masks.one_polynomial_for_all_parts, Params(8, 0, 256, N=5, T=2)),
+        (labels.sums_ordered_by_the_demand, Params(3, 0, 2, N=3)),
+        (uncoded.unfair_blocks, Params(40, 6, 256)),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_a_near_miss_of_the_family_is_never_proved(faulty, p):
+    for engine in (name for name in ENGINES if name.startswith("symbolic")):
+        findings = alone(engine, faulty, p, plan=0.2)
+        assert findings.privacy.status == "refuted" if findings.privacy else findings.notes
