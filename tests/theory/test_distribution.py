@@ -1,6 +1,7 @@
 import pickle
 from fractions import Fraction
 from itertools import count, permutations
+from types import SimpleNamespace
 
 import pytest
 
@@ -205,3 +206,20 @@ def test_a_setting_must_hide_as_many_values_each_time():
         prior(ragged, Params(2, 1, 2))
     with pytest.raises(InputError, match="ragged needs 1 <= M <= K - 1"):
         prior(ragged, Params(2, 2, 2))
+
+
+def test_a_broken_package_hides_no_other_and_takes_no_name(monkeypatch):
+    def point(value, load, owner="other"):
+        about = {"name": "x", "value": value, "module": value, "attr": None}
+        return SimpleNamespace(**about, load=load, dist=SimpleNamespace(name=owner))
+
+    points = [
+        point("a", lambda: protocol("csi-i", name="mpc")(in_the_open.function)),
+        point("b", lambda: 1 / 0),
+        point("c", lambda: 7),
+        point("z", lambda: mpc, "pirspec"),
+    ]
+    monkeypatch.setattr("importlib.metadata.entry_points", lambda group: points)
+    assert joint("mpc", Params(3, 1, 2)) == joint_at(mpc, 3, 1, 2)
+    with pytest.raises(InputError, match=r"(?s)'mpc' is taken.*b is broken.*c names neither"):
+        joint("grs", P)

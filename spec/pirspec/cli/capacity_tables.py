@@ -174,10 +174,10 @@ def _M_range(setting: str, K: int, family: Family) -> range:
     def refused(M: int) -> bool:
         return refusal(setting, Sizes(K, M, *family)) is not None
 
-    low = next((M for M in range(3) if not refused(M)), None)
-    return (
-        range(0) if low is None else range(low, bisect_left(range(K + 1), True, low, key=refused))
-    )
+    if (low := next((M for M in range(3) if not refused(M)), None)) is None:
+        return range(0)
+    inside = low if refused(K - family.D) else K - family.D  # which shortens the search
+    return range(low, bisect_left(range(K + 1), True, inside, key=refused))
 
 
 def _sizes(
