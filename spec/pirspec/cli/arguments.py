@@ -32,7 +32,9 @@ def parse_sizes(name: str, text: str) -> tuple[int, ...]:
         if name == "q" and low == high:
             factor_order(low)
         if low < least or high > limit:
-            raise InputError(f"-{name} {part} is out of range: {name} runs from {least} to {limit}.")
+            raise InputError(
+                f"-{name} {part} is out of range: {name} runs from {least} to {limit}."
+            )
         sizes += [n for n in range(low, high + 1) if name != "q" or prime_power(n)]
     if not sizes:
         raise InputError(f"-q {text} holds no prime power. Use 2, 3, 4, 5, 7, 8, 9, 11, ...")

@@ -28,7 +28,9 @@ _FILE = click.Path(path_type=Path)
 @click.argument("targets", nargs=-1, metavar="[TARGET]...")
 @size_options
 @family_options
-@click.option("--setting", help="A name or file.py:name to judge under. With no TARGET, it selects.")
+@click.option(
+    "--setting", help="A name or file.py:name to judge under. With no TARGET, it selects."
+)
 @click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
 @click.option("--rounds", default=1, help="Queries that share the side information.")
 @click.option("--timeout", default=60.0, show_default=True, help="Seconds for each size.")

@@ -7,8 +7,8 @@ import click
 
 from pirspec.cli.scaffold import create
 from pirspec.cli.terminal import protected_stdout, say
-from pirspec.model.setting import BUNDLED
 from pirspec.discovery.registry import resolve_setting
+from pirspec.model.setting import BUNDLED
 
 _FOLDER = click.Path(path_type=Path)
 

@@ -8,10 +8,10 @@ import re
 import sys
 from pathlib import Path
 
-from pirspec.errors import InputError
-from pirspec.model.setting import Setting, as_declared
 from pirspec.discovery.entries import Judged
 from pirspec.discovery.modules import is_file, split_target
+from pirspec.errors import InputError
+from pirspec.model.setting import Setting, as_declared
 from pirspec.reports.files import write_file
 
 _IN_USE = "pirspec pirimpl protocol Coins Params Query User conftest pytest hypothesis attrs numpy"
@@ -89,7 +89,12 @@ def create(name: str, setting: Judged, folder: Path, tests: Path) -> tuple[Path,
             raise InputError(f"there is no folder {path.parent}. Create it first.")
     applies, body = _STARTS.get(as_declared(setting.program), _EVERYTHING)
     takes = ', takes="D"' if setting.program.is_bundled and body == _EVERYTHING[1] else ""
-    parts = {"name": name, "function": function, "takes": takes, **_naming(setting, function, folder)}
+    parts = {
+        "name": name,
+        "function": function,
+        "takes": takes,
+        **_naming(setting, function, folder),
+    }
     write_file(source, _PROTOCOL.format(applies=applies, body=body, **parts), overwrite=False)
     try:
         relative = Path(os.path.relpath(source, tests)).as_posix()
@@ -107,7 +112,12 @@ def create(name: str, setting: Judged, folder: Path, tests: Path) -> tuple[Path,
 def _naming(setting: Judged, function: str, folder: Path) -> dict[str, str]:
     """How the new file refers to its setting, and the imports before and after pirspec's."""
     if setting.program.is_bundled:
-        return {"setting": f'"{setting.program}"', "title": str(setting.program), "before": "", "after": ""}
+        return {
+            "setting": f'"{setting.program}"',
+            "title": str(setting.program),
+            "before": "",
+            "after": "",
+        }
     module, variable = split_target(str(setting.target))
     before = ""
     if is_file(module):
@@ -120,4 +130,9 @@ def _naming(setting: Judged, function: str, folder: Path) -> dict[str, str]:
         raise InputError(f"Python cannot import {module!r}. Rename it, with only letters and _.")
     if function in (module, variable):
         raise InputError(f"{function!r} is the name of the setting or of its file. Choose another.")
-    return {"setting": variable, "title": variable, "before": before, "after": f"\nfrom {module} import {variable}"}
+    return {
+        "setting": variable,
+        "title": variable,
+        "before": before,
+        "after": f"\nfrom {module} import {variable}",
+    }

@@ -24,13 +24,11 @@ from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
-from pirspec.model.placement import Model
-from pirspec.model.protocol import Protocol
-from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared
 from pirspec.model.blame import defined_at, fault
+from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared
+from pirspec.reports.concluding import conclude
 from pirspec.reports.contents import Remark
 from pirspec.reports.report import Report
-from pirspec.reports.concluding import conclude
 from pirspec.reports.result import Result
 
 if TYPE_CHECKING:
@@ -101,7 +99,12 @@ class Checker:
         self.skipped: list[Remark] = []
         self.errors: list[Remark] = []
 
-    def run(self, targets: Sequence[Target | Entry], request: Request, setting: AnySetting | Path | Judged | None = None) -> Report:
+    def run(
+        self,
+        targets: Sequence[Target | Entry],
+        request: Request,
+        setting: AnySetting | Path | Judged | None = None,
+    ) -> Report:
         self.patience = Budget(self.options.timeout).patience
         try:
             self.judged = None if setting is None else resolve_setting(setting, self.patience)
@@ -141,7 +144,9 @@ class Checker:
             others = [e for e in entries if isinstance(e.protocol.setting, Setting)]
             return [e for e in others if Setting(str(e.protocol.setting)).model is setting.model]
         if not own:
-            raise InputError(f"no protocol is registered for {setting}. Name one to judge under it.")
+            raise InputError(
+                f"no protocol is registered for {setting}. Name one to judge under it."
+            )
         return own
 
     def _plan(self, entry: Entry, request: Request) -> list[_Task]:
@@ -195,7 +200,13 @@ class Checker:
             for task in tasks:
                 try:
                     findings = next(found)
-                    result = conclude(task.case, self.options.method, task.entry.target, findings, self.judged.target if self.judged else None)
+                    result = conclude(
+                        task.case,
+                        self.options.method,
+                        task.entry.target,
+                        findings,
+                        self.judged.target if self.judged else None,
+                    )
                 except ProtocolError as error:
                     self._broken(task.entry, str(task.case.p), error)
                     return False
@@ -255,9 +266,7 @@ def _decide(
     return decide(case, method, budget, workers, parties)
 
 
-def _decide_packed(
-    packed: bytes, asked: Any, optional: bool, options: Options
-) -> Findings | Lost:
+def _decide_packed(packed: bytes, asked: Any, optional: bool, options: Options) -> Findings | Lost:
     try:
         with unpacked(packed) as parties:
             return _decide(case_in(parties, asked), optional, options, parties)

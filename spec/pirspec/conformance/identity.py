@@ -14,8 +14,8 @@ from pathlib import Path
 
 import attrs
 
-from pirspec.discovery.registry import Entry, Judged, Target, resolve, resolve_setting
 from pirspec.discovery.modules import is_file, split_target
+from pirspec.discovery.registry import Entry, Judged, Target, resolve, resolve_setting
 from pirspec.errors import InputError
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import program_of

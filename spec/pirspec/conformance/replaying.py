@@ -16,7 +16,6 @@ from pirspec.discovery.modules import is_file, split_target
 from pirspec.discovery.registry import Entry, Judged, Target
 from pirspec.engines.frame.verdict import Status
 from pirspec.errors import InputError
-from pirspec.model.params import Params
 from pirspec.reports.explanation import headline
 from pirspec.reports.report import Report
 from pirspec.reports.result import Result
@@ -136,7 +135,9 @@ def pinned_test(replayed: Sequence[Replayed], path: Path) -> str:
     results = []
     for item in replayed:
         target = _from_folder((item.after or item.before).target or "", path.parent)
-        judged = item.before.setting_target and _from_folder(item.before.setting_target, path.parent)
+        judged = item.before.setting_target and _from_folder(
+            item.before.setting_target, path.parent
+        )
         results.append(attrs.evolve(item.before, target=target, setting_target=judged))
     text = Report(tuple(smallest_failures(Report(tuple(results))))).to_json()
     pieces = textwrap.wrap(text, 80, drop_whitespace=False, break_on_hyphens=False)

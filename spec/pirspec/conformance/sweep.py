@@ -14,9 +14,9 @@ from pirspec.errors import InputError
 from pirspec.model.params import MAX_K, MAX_N, Params, check_size
 from pirspec.model.protocol import Protocol
 from pirspec.model.setting import AnySetting, SettingProgram, program_of
+from pirspec.reports.contents import Remark
 from pirspec.theory.capacity import refusal
 from pirspec.theory.published import Sizes as SizesOnly
-from pirspec.reports.contents import Remark
 
 SMALL_K = range(2, 7)
 MAX_SIZES = 20_000
@@ -48,7 +48,9 @@ class Request:
     D: tuple[int, ...] | None = None
 
     @staticmethod
-    def of(K: Sizes, M: Sizes, q: Sizes, N: Sizes = None, T: Sizes = None, D: Sizes = None) -> Request:
+    def of(
+        K: Sizes, M: Sizes, q: Sizes, N: Sizes = None, T: Sizes = None, D: Sizes = None
+    ) -> Request:
         request = Request(*map(_listed, "KMqNTD", (K, M, q, N, T, D)))
         for name, most in (("K", MAX_K), ("N", MAX_N), ("T", MAX_N), ("D", MAX_K)):
             for value in getattr(request, name) or ():
@@ -56,7 +58,10 @@ class Request:
         for value in request.q or ():
             factor_order(value)
         named = attrs.asdict(request).items()
-        if prod(len(sizes or (SMALL_K if name in "KMq" else [1])) for name, sizes in named) > MAX_SIZES:
+        if (
+            prod(len(sizes or (SMALL_K if name in "KMq" else [1])) for name, sizes in named)
+            > MAX_SIZES
+        ):
             raise InputError(f"that is over {MAX_SIZES} sizes. Narrow the ranges of K, M and q.")
         return request
 
@@ -73,7 +78,9 @@ def _listed(name: str, sizes: Sizes) -> tuple[int, ...] | None:
     return tuple(sorted(set(values)))
 
 
-def plan(protocol: Protocol, setting: AnySetting, request: Request) -> tuple[list[Size], list[Remark]]:
+def plan(
+    protocol: Protocol, setting: AnySetting, request: Request
+) -> tuple[list[Size], list[Remark]]:
     """The sizes to check, smallest first, and why any that were named are not."""
     sweep = _Sweep(protocol, program_of(setting), request)
     if request.K:
@@ -104,7 +111,9 @@ class _Sweep:
             if sizes := [size for K in Ks for size in self._at(K, Ns, has_side)]:
                 return sizes
         for K in Ks if not self.refused else ():
-            self._refuse(f"K={K}", f"{self.setting} needs K of at least {max(request.D or [1]) + 1}")
+            self._refuse(
+                f"K={K}", f"{self.setting} needs K of at least {max(request.D or [1]) + 1}"
+            )
         return []
 
     def _at(self, K: int, Ns: Iterable[int], has_side: bool) -> Iterator[Size]:
@@ -148,7 +157,11 @@ class _Sweep:
         GF(2) and GF(3) have too few nonzero elements to show most faults in coefficients.
         """
         K, count = like.K, 2 if like.K > 8 or like.N > 1 or like.D > 1 else 4
-        near = {*map(next_prime_power, (K, like.N)), next_prime_power(isqrt(K) + 1) ** 2, 1 << (K - 1).bit_length()}
+        near = {
+            *map(next_prime_power, (K, like.N)),
+            next_prime_power(isqrt(K) + 1) ** 2,
+            1 << (K - 1).bit_length(),
+        }
         kinds: dict[str, int] = {}
         for q in sorted({*_FIELDS, *(q for q in near if 2 <= q <= MAX_Q)}):
             kind = str(q) if q < 4 else "prime" if factor_order(q)[1] == 1 else "extension"
@@ -162,7 +175,7 @@ def _servers_refusal(N: int, T: int) -> str | None:
     if T > N:
         return f"T = {T} servers cannot collude among N = {N}"
     if comb(N, T) > MAX_COALITIONS:
-        return f"there are more sets of T = {T} among N = {N} servers than the limit of {MAX_COALITIONS:,}"
+        return f"the limit is {MAX_COALITIONS:,} sets of colluding servers, and N = {N}, T = {T} has more"
     return None
 
 

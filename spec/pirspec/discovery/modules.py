@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from pirspec.discovery.loading import guarded_import
@@ -17,7 +17,6 @@ from pirspec.model.blame import relative
 from pirspec.model.protocol import Protocol
 from pirspec.model.registered import Kind, globals_of, in_module
 from pirspec.model.setting import SettingProgram
-
 
 _HOW: dict[Kind, str] = {
     Protocol: 'Put @protocol("csi-i"), or another setting, above a function of (p, user, coins).',

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import difflib
-import importlib
-import pkgutil
-from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
 from pirspec.discovery.entries import Entry, Judged
 from pirspec.discovery.loading import guarded_import
 from pirspec.discovery.modules import Found, in_memory, in_source, is_file, split_target
-from pirspec.errors import InputError, PirspecError
+from pirspec.errors import InputError
 from pirspec.harness.origins import Declared, FromSource, InMemory, Module, Origin
 from pirspec.model.protocol import Protocol
 from pirspec.model.registered import Kind, installed
@@ -33,7 +28,9 @@ def registered() -> tuple[list[Entry], list[str]]:
 
 def _registered(kind: Kind) -> tuple[list[Found], list[str]]:
     found, problems = installed(partial(guarded_import, filename="<entry point>"), kind)
-    return [Found(x.value, f"{x.module}:{x.variable}", partial(_installed, *x)) for x in found.values()], problems
+    return [
+        Found(x.value, f"{x.module}:{x.variable}", partial(_installed, *x)) for x in found.values()
+    ], problems
 
 
 def _installed(declared: Declared, module: str, variable: str) -> Origin:

@@ -33,13 +33,16 @@ def as_protocol(given: Protocol | str) -> Protocol:
     found, problems = installed()
     for name, entry in found.items():
         if given in (name, name.replace("-", "_")):
-            return entry.value
+            protocol: Protocol = entry.value
+            return protocol
     close = difflib.get_close_matches(given.lower(), found, 1)
     hint = f"Did you mean {close[0]}?" if close else "Run 'pirspec list', or pass the protocol."
     raise InputError("\n".join([f"no protocol is registered as {given!r}. {hint}", *problems]))
 
 
-def installed(run: Callable[[Load], Any] = guarded, kind: Kind = Protocol) -> tuple[dict[str, Registered], list[str]]:
+def installed(
+    run: Callable[[Load], Any] = guarded, kind: Kind = Protocol
+) -> tuple[dict[str, Registered], list[str]]:
     """The protocols, or the settings, by name, and what went wrong with the rest.
 
     ``run`` calls a function that imports, and turns whatever goes wrong into a PirspecError.
@@ -74,7 +77,7 @@ def installed(run: Callable[[Load], Any] = guarded, kind: Kind = Protocol) -> tu
         label = f"entry point {point.name} = {point.value}"
         for entry in scan(label, point.load, point.module, point.attr or ""):
             name = entry.value.name
-            if found.setdefault(name, entry).protocol is not entry.value:
+            if found.setdefault(name, entry).value is not entry.value:
                 problems.append(f"{label}: the name {name!r} is taken. Rename it.")
     return dict(sorted(found.items())), problems
 

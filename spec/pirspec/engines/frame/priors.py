@@ -228,7 +228,9 @@ class Listed(Prior):
             )
             for chosen in product(group, repeat=rounds):
                 values, paths = zip(*chosen)
-                by_value[values].append((paths, prod((path.chance for path in paths), start=Fraction(1)) / known))
+                by_value[values].append(
+                    (paths, prod((path.chance for path in paths), start=Fraction(1)) / known)
+                )
             self.job.budget.check()
         return self._named(by_value, wanted)
 
