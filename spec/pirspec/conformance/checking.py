@@ -13,7 +13,7 @@ import attrs
 
 from pirspec.conformance.options import Options
 from pirspec.conformance.smaller import small_failure
-from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
+from pirspec.conformance.sweep import QUICK, QUICK_FOR_ALL, Request, Sizes, plan
 from pirspec.discovery.registry import Entry, Judged, Target, registered, resolve, resolve_setting
 from pirspec.engines.decide import EXACT, decide
 from pirspec.engines.frame.case import Case
@@ -25,6 +25,7 @@ from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.blame import defined_at, fault
+from pirspec.model.params import Params
 from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared
 from pirspec.reports.concluding import conclude
 from pirspec.reports.contents import Remark
@@ -76,7 +77,8 @@ class _Task:
     entry: Entry
     parties: Parties
     case: Case
-    optional: bool
+    quick: float | None
+    """If the sweep may leave it out: the seconds that it may need, by the engines' estimates."""
 
 
 class Checker:
@@ -105,6 +107,7 @@ class Checker:
         request: Request,
         setting: AnySetting | Path | Judged | None = None,
     ) -> Report:
+        self.quick = QUICK if targets else QUICK_FOR_ALL
         self.patience = Budget(self.options.timeout).patience
         try:
             self.judged = None if setting is None else resolve_setting(setting, self.patience)
@@ -161,7 +164,10 @@ class Checker:
             return []
         self.skipped += refused if request.K else refused[:1]
         cases = (Case(parties.public, x.p, setting, options.rounds, options.seed) for x in sizes)
-        return [_Task(entry, parties, case, size.optional) for case, size in zip(cases, sizes)]
+        return [
+            _Task(entry, parties, case, self.quick if size.optional else None)
+            for case, size in zip(cases, sizes)
+        ]
 
     def _broken(self, entry: Entry, size: str | None, error: ProtocolError) -> None:
         if not self.keep_going:
@@ -191,12 +197,13 @@ class Checker:
             p, done = task.case.p, self.results[first:]
             if not done or any(all(getattr(r, x) != getattr(p, x) for r in done) for x in named):
                 self.skipped.remove(_left_out(task))
-                if not self._decide([attrs.evolve(task, optional=False)]):
+                if not self._decide([attrs.evolve(task, quick=None)]):
                     return
 
     def _decide(self, tasks: list[_Task]) -> bool:
         """Record a result for each of one protocol's sizes. False if the protocol is broken."""
-        with contextlib.closing(self._findings(tasks)) as found:
+        too_large: list[Params] = []
+        with contextlib.closing(self._findings(tasks, too_large)) as found:
             for task in tasks:
                 try:
                     findings = next(found)
@@ -212,23 +219,30 @@ class Checker:
                     return False
                 self._done += 1
                 self._show(task, 0)
-                if task.optional and result.status is Status.UNKNOWN and findings.too_large:
+                is_unsettled = result.status is Status.UNKNOWN and findings.too_large
+                if task.quick and (is_unsettled or _is_beyond(task, too_large)):
+                    too_large.append(task.case.p)
                     self.skipped.append(_left_out(task))
                 else:
                     self.results.append(result)
         return True
 
-    def _findings(self, tasks: list[_Task]) -> Generator[Findings, None, None]:
+    def _findings(
+        self, tasks: list[_Task], too_large: list[Params]
+    ) -> Generator[Findings, None, None]:
         """Workers take whole sizes if there are enough to go round, and otherwise share each."""
         options, workers, parties = self.options, self.workers, tasks[0].parties
         if workers is None or len(tasks) < 2 * workers.width:
             for task in tasks:
                 self._show(task, 0)
+                if _is_beyond(task, too_large):
+                    yield Findings()
+                    continue
                 show = partial(self._show, task)
-                yield _decide(task.case, task.optional, options, parties, show, workers)
+                yield _decide(task.case, task.quick, options, parties, show, workers)
             return
         packed = pack(parties)
-        jobs = ((packed, question(task.case), task.optional, options) for task in tasks)
+        jobs = ((packed, question(task.case), task.quick, options) for task in tasks)
         for findings in workers.map(_decide_packed, jobs, options.timeout):
             lost = isinstance(findings, Lost)
             yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
@@ -246,6 +260,14 @@ def _hides_nothing(setting: SettingProgram) -> ProtocolError:
     )
 
 
+def _is_beyond(task: _Task, too_large: list[Params]) -> bool:
+    """Whether the sweep has left out a size with fewer messages that is otherwise the same."""
+    p = task.case.p
+    return bool(task.quick) and any(
+        x.K < p.K and (x.M, x.q, x.N, x.T, x.D) == (p.M, p.q, p.N, p.T, p.D) for x in too_large
+    )
+
+
 def _left_out(task: _Task) -> Remark:
     message = "too large for the quick sweep. Name -K, -M and -q to check it"
     return Remark(task.case.protocol.name, str(task.case.p), message)
@@ -253,22 +275,24 @@ def _left_out(task: _Task) -> Remark:
 
 def _decide(
     case: Case,
-    optional: bool,
+    quick: float | None,
     options: Options,
     parties: Parties,
     progress: Callable[[float], None] | None = None,
     workers: Workers | None = None,
 ) -> Findings:
-    method, quick = options.method, QUICK * (6 if options.method == "sampled" else 1)
-    budget = Budget(min(options.timeout, 1e9), progress, quick if optional else None)
-    if optional:
+    method, scale = options.method, 6 if options.method == "sampled" else 1
+    budget = Budget(min(options.timeout, 1e9), progress, quick and quick * scale)
+    if quick:
         return decide(case, EXACT if method == "auto" else method, budget, parties=parties)
     return decide(case, method, budget, workers, parties)
 
 
-def _decide_packed(packed: bytes, asked: Any, optional: bool, options: Options) -> Findings | Lost:
+def _decide_packed(
+    packed: bytes, asked: Any, quick: float | None, options: Options
+) -> Findings | Lost:
     try:
         with unpacked(packed) as parties:
-            return _decide(case_in(parties, asked), optional, options, parties)
+            return _decide(case_in(parties, asked), quick, options, parties)
     except HandDown as why:
         return Lost(why.reason)

@@ -23,6 +23,8 @@ MAX_SIZES = 20_000
 MAX_COALITIONS = 10_000
 QUICK = 0.5
 """The seconds, as engines estimate them, that a size of the sweep's own choosing may need."""
+QUICK_FOR_ALL = 0.015
+"""The same when every registered protocol is checked."""
 Sizes = int | Iterable[int] | None
 
 _LARGER_K = range(7, 17)

@@ -112,17 +112,25 @@ def remark_lines(report: Contents, *, verbose: bool = False) -> Iterator[str]:
     yield from _capped(list(dict.fromkeys(notes)), verbose)
     yield from _capped([line for r in report.results for line in _undecided(r)], verbose)
     yield from caution_lines(report)
-    skipped: dict[tuple[str, str], list[str]] = {}
-    for remark in report.skipped:
-        skipped.setdefault((remark.protocol, remark.message), []).append(f"({remark.size})")
-    lines = [f"{p}: skipped {shortened(sizes, 3)}: {why}." for (p, why), sizes in skipped.items()]
-    yield from _capped(lines, verbose)
+    yield from _capped(list(_skipped_lines(report, verbose)), verbose)
     if report.interrupted:
         yield "Interrupted: these are the results so far."
     counts = Counter(result.status for result in report.results)
     if counts:
         tallies = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
         yield f"{counted(len(report.results), 'check')}: {tallies}."
+
+
+def _skipped_lines(report: Contents, verbose: bool) -> Iterator[str]:
+    """A line for each reason. If several protocols share it, only ``verbose`` lists their sizes."""
+    reasons: dict[str, dict[str, list[str]]] = {}
+    for remark in report.skipped:
+        reasons.setdefault(remark.message, {}).setdefault(remark.protocol, []).append(f"({remark.size})")
+    for why, protocols in reasons.items():
+        if len(protocols) > 2 and not verbose:
+            yield f"Skipped {sum(map(len, protocols.values()))} sizes of {len(protocols)} protocols: {why}."
+        else:
+            yield from (f"{name}: skipped {shortened(sizes, 3)}: {why}." for name, sizes in protocols.items())
 
 
 def caution_lines(report: Contents) -> Iterator[str]:
