@@ -28,11 +28,10 @@ def partition_and_code(p: Params, user: User, coins: Coins) -> Query:
     # Step 1. W takes a uniform position, so a short block is less likely to hold it.
     block, slot = divmod(coins.choice(range(p.K)), p.M + 1)
     start = starts(p)[block]
-    partners = min(p.M, p.K - start - 1)
-    known = coins.shuffled(user.S)
-    group, spare = known[:partners], known[partners:]
+    partners = coins.subset(user.S, min(p.M, p.K - start - 1))
+    group = coins.shuffled(partners)
     group.insert(slot, user.W)
-    others = coins.shuffled([*user.rest, *spare])
+    others = coins.shuffled([*user.rest, *(i for i in user.S if i not in partners)])
     order = [*others[:start], *group, *others[start:]]
     # In step 2 the server returns the sum of each block.
     return Query([[(i, 1) for i in order[j : j + p.M + 1]] for j in starts(p)])
