@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pirspec import Coins
-from pirspec.engines.frame.job import Job
 from pirspec.engines.indices.containers import TokenDict
 from pirspec.engines.indices.token_runs import TokenRuns
 from pirspec.engines.indices.tokens import Token
 from pirspec.engines.indices.world import World
+from pirspec.engines.jobs import job_for
 from pirspec.engines.standins import leaves
 from pirspec.engines.standins.scalars import value
 from pirspec.harness.budget import Budget, HandDown
@@ -47,7 +47,7 @@ def compare(snippet, situation, labellings=12):
     size, ranks = situation
     with Program(module("csi-any", body), size).case() as case:
         case.protocol.function.__globals__["seen"] = []
-        runs = TokenRuns(Job.of(case, Budget(1e7)))
+        runs = TokenRuns(job_for(case, Budget(1e7)))
         function = runs.job.parties.user.__wrapped__
         seen = function.__globals__["seen"]
         for rank in ranks:
@@ -207,7 +207,7 @@ def test_a_missing_key_raises_as_it_would(snippet):
 def test_a_protocol_that_is_called_by_another_is_rewritten_too():
     inner = module("csi-i", "return sorted({user.W, *user.rest})")
     with Program(inner, OUTSIDE[0]).case() as case:
-        runs = TokenRuns(Job.of(case, Budget(1e7)))
+        runs = TokenRuns(job_for(case, Budget(1e7)))
         twin = runs.hooks.callee(case.protocol)
         assert twin is not case.protocol.function
         assert twin is runs.hooks.callee(case.protocol.function) is runs.hooks.callee(twin)

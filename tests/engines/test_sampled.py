@@ -11,17 +11,16 @@ import pytest
 from pirimpl import rsc as cases
 from pirimpl.grs import grs
 from pirimpl.mpc import mpc
-from pirspec import Params, Query, Setting, protocol
+from pirspec import Params, Query, Setting, User, protocol
 from pirspec.conformance import check, checking
 from pirspec.engines.decide import decide
 from pirspec.engines.frame.case import Case
-from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.witness import BrokenLemma, Guesser
+from pirspec.engines.jobs import job_for
 from pirspec.engines.sampled import engine, game, lemmas
 from pirspec.engines.sampled.features import FEATURES
 from pirspec.harness.budget import Budget
 from pirspec.model.placement import Model
-from pirspec.model.user import users
 from pirspec.reports.sampling_text import looked_for
 from pirspec.theory import lemma_1, lemma_2
 from pirspec.theory.recoverability import determines_demand
@@ -40,9 +39,13 @@ def sample(chosen, size, plan=0.1, seed=0, setting=None):
     return decide(case, "sampled", Budget(600, plan=plan))
 
 
-def job_for(chosen, size, seed=0):
+def users(p, W, S):
+    return (User.of(p, W, dict(zip(S, C))) for C in product(range(1, p.q), repeat=p.M))
+
+
+def job_of(chosen, size, seed=0):
     case = Case(chosen, Params(*size), chosen.setting, seed=seed)
-    return Job.of(case, Budget(600, plan=0.1))
+    return job_for(case, Budget(600, plan=0.1))
 
 
 @pytest.fixture
@@ -183,7 +186,7 @@ def test_false_alarms_are_counted_within_a_loose_bound(monkeypatch):
     monkeypatch.setattr(game.Rule, "play", lambda *both: games.append(play(*both)) or games[-1])
     bound, runs, alarms = Fraction(1, 5), 30, 0
     for seed in range(runs):
-        job = job_for(mpc, (4, 1, 3), seed)
+        job = job_of(mpc, (4, 1, 3), seed)
         engine.decide(job, false_alarm=bound)
         alarms += job.findings.privacy.status == "refuted"
     assert alarms <= bound * runs
@@ -195,7 +198,7 @@ def test_false_alarms_are_counted_within_a_loose_bound(monkeypatch):
 
 def test_the_bound_that_is_given_is_the_one_applied():
     def privacy(bound):
-        job = job_for(tilted(Fraction(1, 6)), (2, 1, 2))
+        job = job_of(tilted(Fraction(1, 6)), (2, 1, 2))
         engine.decide(job, false_alarm=bound)
         return job.findings.privacy
 
@@ -300,7 +303,7 @@ def test_a_lemma_that_breaks_rarely_refutes_only_where_recovery_is_proved():
     assert findings.privacy is None
     assert "broke Lemma 2" in findings.notes[0].reason
 
-    job = job_for(faulty, size)
+    job = job_of(faulty, size)
     job.findings.recoverability = alone("symbolic indices", faulty, Params(*size)).recoverability
     assert job.findings.recoverability.status == "proved"
     engine.decide(job)

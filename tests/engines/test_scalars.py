@@ -146,6 +146,7 @@ def test_a_restart_forgets_pins_and_keeps_the_first_unknowns():
     assert (int(x), int(t)) == (3, 3)
     assert unknowns.split(field(2)) == (field(2), ())
     assert unknowns.split(x * t) == (field(4), ())
-    unknowns.restart(lambda _: 2, kept=1)
+    unknowns.mark()
+    unknowns.rewind(lambda _: 2)
     assert unknowns.split(x * unknowns.fresh()) == (field(1), ((0, 1), (1, 1)))
     assert int(x) == 2

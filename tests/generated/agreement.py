@@ -7,10 +7,10 @@ import attrs
 
 from pirspec import ProtocolError
 from pirspec.engines.coefficients import engine as coefficients
-from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.probe import probe
 from pirspec.engines.frame.verdict import Status
 from pirspec.engines.indices import engine as indices
+from pirspec.engines.jobs import job_for
 from pirspec.engines.sampled import engine as sampled
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
@@ -122,7 +122,7 @@ def _by_engine(program, thorough):
             trial.disagreements += [f"{name}: {fault}" for fault in faults]
         if not broken and (thorough or case.protocol.answer or program.one_in(THEORY_EVERY)):
             trial.met_theory = True
-            faults = against_theory(case, truth, enumeration)
+            faults = against_theory(case, truth)
             trial.disagreements += [f"exhaustive: {fault}" for fault in faults]
     return trial
 
@@ -131,9 +131,9 @@ class _Bench:
     """Gives each engine a job of its own, even where the trial runs would have stopped a check."""
 
     def __init__(self, case, trial):
-        self.case, self.trial, self.parties = case, trial, Parties.of(case.protocol)
+        self.case, self.trial, self.parties = case, trial, Parties.of(case.protocol, case.setting)
         try:
-            seen = Job.of(case, _CountedBudget(), self.parties)
+            seen = job_for(case, _CountedBudget(), self.parties)
             probe(seen, finite=True)
             self.sizes = {"leaves": seen.leaves, "terms": seen.terms}
         except ProtocolError:
@@ -141,7 +141,10 @@ class _Bench:
 
     def run(self, name, decide):
         budget = _CountedBudget(_PLANS.get(name, 600))
-        job, trial = attrs.evolve(Job.of(self.case, budget, self.parties), **self.sizes), self.trial
+        job, trial = (
+            attrs.evolve(job_for(self.case, budget, self.parties), **self.sizes),
+            self.trial,
+        )
         reasons, undecided = [], HANDED_DOWN
         try:
             decide(job)
@@ -187,7 +190,13 @@ def _differences(case, findings, truth, enumeration):
                 yield f"the witness against {part} cannot be replayed: {error}"
     figures = [(findings, truth, name) for name in ("download", "scalar_linear")]
     if findings.privacy:
-        names = "leakage_bits", "best_guess", "blind_guess"
+        names = (
+            "leakage_bits",
+            "best_guess",
+            "blind_guess",
+            "likelihood_ratio",
+            "maximal_leakage_bits",
+        )
         figures += [(findings.privacy, truth.privacy, name) for name in names]
     for ours, theirs, name in figures:
         value, expected = getattr(ours, name), getattr(theirs, name)

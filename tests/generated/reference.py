@@ -3,18 +3,15 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import product
-from math import isclose, prod
+from math import inf, isclose
 from unittest import mock
 
-from pirspec import theory
+from pirspec import Setting, theory
 from pirspec.engines.exhaustive import engine as exhaustive
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.verdict import Status
-from pirspec.model import freeform
-from pirspec.theory.distribution import databases
 from pirspec.theory.rate import expected_download
-from pirspec.theory.recoverability import is_recoverable_by_rank
-from tests.generated.witnesses import decoded
+from pirspec.theory.recoverability import decodes_correctly, is_recoverable_by_rank
 
 _MAX_DECODINGS = 6_000
 
@@ -31,7 +28,7 @@ class Enumeration:
 
         def keeping(surveyor, secret):
             result = survey(surveyor, secret)
-            self._laws[secret] = surveyor, result.law
+            self._laws[secret] = surveyor, result.laws[0]
             return result
 
         with mock.patch.object(exhaustive.Exhaustive, "survey", keeping):
@@ -44,10 +41,13 @@ class Enumeration:
 
 def _situations(case):
     """Each equally likely support and list of demands, and the secret that they make."""
-    K, model = case.p.K, case.setting.model
+    K, model = case.p.K, Setting(case.setting.name).model
     for S in model.supports(K, case.p.M):
         for W, *later in product([i for i in range(K) if model.allows(i, S)], repeat=case.rounds):
-            yield S, Secret(W, S if case.setting.hides_support else None, tuple(later))
+            yield (
+                S,
+                Secret(W, S if Setting(case.setting.name).hides_support else None, tuple(later)),
+            )
 
 
 def _priors(case):
@@ -55,7 +55,7 @@ def _priors(case):
     return {secret: Fraction(count, counts.total()) for secret, count in counts.items()}
 
 
-def against_theory(case, findings, enumeration):
+def against_theory(case, findings):
     """Where the exhaustive engine departs from ``pirspec.theory``."""
     p, privacy = case.p, findings.privacy
     joint = theory.joint(case.protocol, p, case.setting)
@@ -69,19 +69,20 @@ def against_theory(case, findings, enumeration):
     }
     if (recoverable := _recoverable(case, joint)) is not None:
         expected["recoverable"] = recoverable
-    if case.rounds == 1:
-        expected["private"] = theory.is_private(joint, case.setting)
-        expected["best guess"] = theory.best_guess(joint, case.setting)
-        expected["blind guess"] = theory.blind_guess(joint, case.setting)
-        bits = theory.leakage_bits(joint, case.setting)
-        if not isclose(bits, privacy.leakage_bits, abs_tol=1e-9):
-            yield f"leakage is {privacy.leakage_bits}, and {bits} by definition"
-    else:
-        laws = _over_rounds(case, joint)
-        priors = enumeration.priors
-        expected["private"] = all(len({law[s] for s in priors}) == 1 for law in laws.values())
-        expected["best guess"] = sum(max(priors[s] * law[s] for s in law) for law in laws.values())
-        expected["blind guess"] = max(priors.values())
+    question = joint, None, case.rounds
+    expected["private"] = theory.is_private(*question)
+    expected["best guess"] = theory.best_guess(*question)
+    expected["blind guess"] = theory.blind_guess(*question)
+    found["likelihood ratio"] = (
+        inf if privacy.likelihood_ratio == "inf" else privacy.likelihood_ratio
+    )
+    expected["likelihood ratio"] = theory.likelihood_ratio(*question)
+    for name, ours, bits in (
+        ("leakage", privacy.leakage_bits, theory.leakage_bits(*question)),
+        ("maximal leakage", privacy.maximal_leakage_bits, float(theory.maximal_leakage(*question))),
+    ):
+        if not isclose(bits, ours, abs_tol=1e-9):
+            yield f"{name} is {ours}, and {bits} by definition"
     for name, value in expected.items():
         if found[name] != value:
             yield f"{name} is {found[name]}, and {value} by definition"
@@ -90,7 +91,7 @@ def against_theory(case, findings, enumeration):
 def _recoverable(case, joint):
     """None if the protocol's own decoder would have to be tried on too many databases."""
     p, protocol = case.p, case.protocol
-    small = protocol.answer or len(joint) * p.q**p.K <= _MAX_DECODINGS
+    small = protocol.answer or len(joint) * p.q ** (p.K * case.instance.L) <= _MAX_DECODINGS
     if not (
         theory.is_recoverable(protocol, p, joint) if small else is_recoverable_by_rank(p, joint)
     ):
@@ -99,28 +100,4 @@ def _recoverable(case, joint):
         return True
     if not small:
         return None
-    return all(
-        decoded(case, user, freeform.from_text(p, query) if protocol.answer else query, X)
-        == int(X[user.W])
-        for user, query in joint
-        for X in databases(p)
-    )
-
-
-def _over_rounds(case, joint):
-    """For each list of queries, its probability under each secret. Rounds share S and C only."""
-    sends = {}
-    for (user, query), chance in joint.items():
-        sends.setdefault((user.W, user.S), {}).setdefault(tuple(user.C.values()), {})[query] = (
-            chance
-        )
-    users, laws = len(sends) * (case.p.q - 1) ** case.p.M, {}
-    situations = list(_situations(case))
-    supports = Counter(secret for _, secret in situations)
-    for S, secret in situations:
-        coefficients = sends[secret.W, S]
-        for C in coefficients:
-            for sent in product(*(sends[W, S][C].items() for W in secret.demands)):
-                chance = prod(x * users for _, x in sent) / (len(coefficients) * supports[secret])
-                laws.setdefault(tuple(query for query, _ in sent), Counter())[secret] += chance
-    return laws
+    return decodes_correctly(protocol, p, joint)

@@ -5,6 +5,7 @@ where its own draws would favour a few, and a failing tape still shrinks towards
 """
 
 import itertools
+from math import comb
 from random import Random
 
 import attrs
@@ -16,8 +17,6 @@ from pirspec.algebra.forms import NotLinear
 from pirspec.engines.frame.case import Case
 from pirspec.model import draws
 from pirspec.model.decoding import decoder_weights
-from pirspec.model.protocol import make_query
-from pirspec.model.user import draw_user
 from tests.generated import free, layouts, paper, quirks, stateful
 from tests.generated.grammar import Dice, expand
 from tests.generated.idioms import IDIOMS
@@ -136,7 +135,9 @@ def _affordable_size(protocol, outline, rounds, dice, limit):
 def _is_within(limit, case):
     """Whether the runs of an enumeration seem to be within the limit, from a few random ones."""
     p, protocol, random = case.p, case.protocol, Random(0)
-    users = case.situations * (p.q - 1) ** p.M
+    model = protocol.setting.model
+    pairs = p.K * model.count_supports(p.K, p.M, 0)
+    users = pairs * (pairs // comb(p.K, p.M)) ** (case.rounds - 1) * (p.q - 1) ** p.M
     if users > limit:
         return False
 
@@ -148,16 +149,16 @@ def _is_within(limit, case):
 
     secrets = Coins.seeded(p.field, 0)
     for _ in range(12):
-        user, leaves, databases = draw_user(case.setting.model, p, secrets), 1, 1
+        user, leaves, databases = case.setting.draw(p, secrets).user, 1, 1
         try:
-            query = make_query(protocol, p, user, Coins(p.field, draw))
+            query = case.instance.queries(user, Coins(p.field, draw))
         except ProtocolError:
             continue
         try:
             if protocol.answer:
                 databases = 1 + p.q**p.K // 4
             elif protocol.decode:
-                decoder_weights(protocol.decode, p, user, query)
+                decoder_weights(case.instance, user, query)
         except NotLinear:
             databases = 1 + p.q**p.K // 4
         except Exception:

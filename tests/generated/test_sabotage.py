@@ -86,7 +86,7 @@ def test_a_proof_of_a_program_that_breaks_the_interface(monkeypatch):
     assert not compare(program).disagreements
 
     def credulous(job):
-        job.findings.privacy = exhaustive.ENGINE.private(job.case.blind_guess)
+        job.findings.privacy = exhaustive.ENGINE.private(job.findings.blind_guess)
 
     monkeypatch.setattr(indices, "decide", credulous)
     assert caught([program], "privacy is proved of a program that breaks the interface")

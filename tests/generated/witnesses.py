@@ -2,12 +2,9 @@
 
 from fractions import Fraction
 
-from pirspec import Coins, Query, User
+from pirspec import Coins, Query, Setting, User
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
-from pirspec.model import freeform
-from pirspec.model.protocol import answer_symbols, make_query
-from pirspec.model.user import side_symbol
 
 
 def faults(case, witness, truth):
@@ -21,7 +18,7 @@ def faults(case, witness, truth):
     shown = [witness.query, *getattr(witness, "later_queries", ())]
     if queries != [_query(case, seen) for seen in shown]:
         yield f"the witness's run sends {queries}, not {shown}"
-    elif not all(case.setting.model.allows(user.W, user.S) for user in users):
+    elif not all(Setting(case.setting.name).model.allows(user.W, user.S) for user in users):
         yield "the witness's user is not in the model"
     elif isinstance(witness, FailedRecovery):
         yield from _of_recovery(case, witness, users[0], queries[0])
@@ -33,7 +30,7 @@ def faults(case, witness, truth):
 
 def _query(case, seen):
     if case.protocol.answer:
-        return freeform.from_text(case.p, seen.text)
+        return seen.text
     return Query([[(i, case.p.field(c)) for i, c in row] for row in seen.rows], seen.subfield)
 
 
@@ -41,13 +38,13 @@ def _replayed(case, run):
     C = dict(zip(run.S, run.C, strict=True))
     users = [User.of(case.p, W, C) for W in (run.W, *run.later_demands)]
     coins = Coins.recorded(case.p.field, [draw.outcome for draw in run.coins])
-    return users, [make_query(case.protocol, case.p, user, coins) for user in users]
+    return users, [case.instance.queries(user, coins)[0] for user in users]
 
 
 def _of_leak(case, leak, priors, chances):
     run, (first, second) = leak.run, leak.secrets
     if first.secret != Secret(
-        run.W, run.S if case.setting.hides_support else None, run.later_demands
+        run.W, run.S if Setting(case.setting.name).hides_support else None, run.later_demands
     ):
         yield "the leak's run is not under its first secret"
     if first.probability == second.probability:
@@ -65,14 +62,15 @@ def _of_leak(case, leak, priors, chances):
 
 def known_to(case, user, query, X):
     """The answer and Y."""
-    return answer_symbols(case.protocol, case.p, query, X), side_symbol(case.p, user, X)
+    instance = case.instance
+    return [instance.answer(query, X)], instance.evaluated(instance.known(user), X)
 
 
 def decoded(case, user, query, X):
     """The number of the element that the protocol's decoder returns, or None if it fails."""
     known = known_to(case, user, query, X)
     try:
-        return int(case.p.field.coerce(case.protocol.decode(case.p, user, query, *known)))
+        return int(case.p.field.coerce(*case.instance.decode(user, [query], *known)))
     except Exception:
         return None
 
