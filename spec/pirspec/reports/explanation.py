@@ -9,8 +9,6 @@ from itertools import cycle
 from math import log
 
 from pirspec.algebra.integers import shown
-from pirspec.reports.result import Result
-from pirspec.reports.text import brief, indented, shortened
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import (
     Belief,
@@ -25,6 +23,8 @@ from pirspec.engines.frame.witness import (
 )
 from pirspec.model.freeform import readable
 from pirspec.model.query import Index
+from pirspec.reports.result import Result
+from pirspec.reports.text import brief, indented, shortened
 
 _SHOWN = 12
 
@@ -100,10 +100,16 @@ def _hidden(result: Result) -> str:
 def headline(result: Result) -> str:
     faults = []
     if witness := result.privacy.witness:
-        to = "" if result.N == 1 or isinstance(witness, BrokenLemma) else f" to {_servers(witness.servers)}"
+        to = (
+            ""
+            if result.N == 1 or isinstance(witness, BrokenLemma)
+            else f" to {_servers(witness.servers)}"
+        )
         faults.append(f"leaks {_hidden(result)}{to}")
     if result.recoverability.witness:
-        faults.append(f"does not always recover {'what is wanted' if result.D > 1 or result.own_setting else 'X_W'}")
+        faults.append(
+            f"does not always recover {'what is wanted' if result.D > 1 or result.own_setting else 'X_W'}"
+        )
     if result.rate.below_claim:
         faults.append("falls short of its claimed rate")
     return f"{result.protocol} {' and '.join(faults)} in {result.setting} at {result.size}"
@@ -141,7 +147,9 @@ def explain(result: Result) -> Iterator[str]:
 
 
 def _leak(result: Result, leak: Leak) -> Iterator[str]:
-    for number, (query, n) in enumerate(zip((leak.query, *leak.later_queries), cycle(leak.servers))):
+    for number, (query, n) in enumerate(
+        zip((leak.query, *leak.later_queries), cycle(leak.servers))
+    ):
         if not number:
             yield f"  Suppose that {'the server' if result.N == 1 else f'server {n}'} sees this query:"
         elif result.N == 1:
@@ -206,7 +214,9 @@ def _recovery(witness: FailedRecovery, parts: int | None) -> Iterator[str]:
         return f"{shortened(nonzero, _SHOWN)}, all else 0" if nonzero else "X = (0, ..., 0)"
 
     number, part = divmod(witness.item, parts or 1)
-    wanted = "".join(_item(x) for items in witness.run.wanted[:1] for x in items[number : number + 1])
+    wanted = "".join(
+        _item(x) for items in witness.run.wanted[:1] for x in items[number : number + 1]
+    )
     wanted = f"part {part} of {wanted}" if parts else wanted
     yield f"  Recovery fails on {'these queries' if witness.other_queries else 'this query'}:"
     for server, query in enumerate((witness.query, *witness.other_queries)):
@@ -243,5 +253,8 @@ def to_paste(result: Result) -> str:
         variable = result.protocol.replace("-", "_")
         keywords = ", ".join(f"{key}={value!r}" for key, value in arguments.items())
         return f"check({variable if variable.isidentifier() else 'protocol'}, {keywords})"
-    flags = (f"{'-' if len(key) == 1 else '--'}{key} {shlex.quote(str(value))}" for key, value in arguments.items())
+    flags = (
+        f"{'-' if len(key) == 1 else '--'}{key} {shlex.quote(str(value))}"
+        for key, value in arguments.items()
+    )
     return f"pirspec check {shlex.quote(result.target)} {' '.join(flags)}"

@@ -6,12 +6,12 @@ import html
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
+from pirspec.engines.frame.witness import Leak
 from pirspec.reports import summary
+from pirspec.reports.contents import Contents
 from pirspec.reports.explanation import explain, headline, name, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.text import brief, printable
-from pirspec.engines.frame.witness import Leak
-from pirspec.reports.contents import Contents
 
 _BARS = 30
 _STYLE = """

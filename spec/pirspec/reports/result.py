@@ -7,13 +7,9 @@ from fractions import Fraction
 import attrs
 
 from pirspec.algebra.integers import shown
-from pirspec.engines.frame.case import Case
-from pirspec.engines.frame.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
-from pirspec.errors import ProtocolError
-from pirspec.model.protocol import claimed_rate
+from pirspec.engines.frame.verdict import Caution, Note, Privacy, Recoverability, Status
 from pirspec.model.params import Params
 from pirspec.model.setting import Setting
-from pirspec.theory.capacity import achieves_capacity, capacity, scalar_linear_capacity
 
 
 @attrs.frozen
@@ -87,5 +83,3 @@ class Result:
     def hides_support(self) -> bool:
         """Whether the setting is a bundled one that hides S as well as the demands."""
         return not self.own_setting and self.setting in ("pcsi-i", "pcsi-ii", "pcsi-any", "psi")
-
-

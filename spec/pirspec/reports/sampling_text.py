@@ -5,7 +5,13 @@ from pirspec.reports.result import Result
 
 def looked_for(result: Result) -> str:
     """The lines that follow "PROTOCOL at SIZE: " for a result whose privacy is only tested."""
-    secret = "W, or a member of S," if result.hides_support else "the secret" if result.own_setting else "W"
+    secret = (
+        "W, or a member of S,"
+        if result.hides_support
+        else "the secret"
+        if result.own_setting
+        else "W"
+    )
     return (
         "samples showed no leak, which proves nothing.\n"
         f"    A guesser tried to tell {secret} from a decoy by single features of one index:\n"

@@ -14,14 +14,14 @@ from typing import Any, Literal, TypeVar
 import attrs
 
 from pirspec.algebra.integers import from_digits, to_digits
-from pirspec.reports.text import exact
-from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak, StoredItem
 from pirspec.engines.frame.secret import Demand
-from pirspec.model.query import Index
-from pirspec.reports.result import Result
+from pirspec.engines.frame.witness import BrokenLemma, Guesser, Leak, StoredItem
 from pirspec.errors import FormatError, InputError
 from pirspec.model.draws import Outcome
+from pirspec.model.query import Index
 from pirspec.model.setting import Setting
+from pirspec.reports.result import Result
+from pirspec.reports.text import exact
 
 FORMAT = 2
 MAX_BYTES = 500_000_000
@@ -43,7 +43,9 @@ def dumps(report: Any) -> str:
 def _least_format(result: Result) -> int:
     """A reader of format 1 ignores the keys that it does not know, and would misread the others."""
     is_released = isinstance(result.setting, Setting) and not result.own_setting
-    return 1 if is_released and (result.N, result.T, result.D, result.parts) == (1, 1, 1, None) else 2
+    return (
+        1 if is_released and (result.N, result.T, result.D, result.parts) == (1, 1, 1, None) else 2
+    )
 
 
 def _long_as_text(_owner: Any, _field: Any, value: Any) -> Any:
@@ -88,7 +90,9 @@ def loads(kind: type[T], data: str | bytes) -> T:
             f"this is no report of a check, or is damaged: {detail}. {_AGAIN}"
         ) from None
     if version < max(map(_least_format, getattr(report, "results", ())), default=1):
-        raise FormatError(f"the report is damaged: it holds more than format {version} can. {_AGAIN}")
+        raise FormatError(
+            f"the report is damaged: it holds more than format {version} can. {_AGAIN}"
+        )
     return report
 
 
@@ -138,10 +142,17 @@ def _converter() -> Any:
     converter.register_structure_hook(Fraction, _fraction)
     converter.register_structure_hook(Setting | str, _setting)
     converter.register_structure_hook(Fraction | Literal["inf"] | None, _ratio)
-    lists: dict[Any, Any] = {Demand: tuple[int, ...], Index: tuple[int, int], StoredItem: tuple[tuple[int, int], ...]}
+    lists: dict[Any, Any] = {
+        Demand: tuple[int, ...],
+        Index: tuple[int, int],
+        StoredItem: tuple[tuple[int, int], ...],
+    }
     for either, listed in lists.items():
         converter.register_structure_hook(either, partial(_number_or, converter, listed))
-    converter.register_structure_hook(Demand | None, lambda value, _: None if value is None else converter.structure(value, Demand))
+    converter.register_structure_hook(
+        Demand | None,
+        lambda value, _: None if value is None else converter.structure(value, Demand),
+    )
     converter.register_structure_hook(Outcome, _outcome)
     witnesses = {"leak": Leak, "lemma": BrokenLemma, "statistical": Guesser}
     converter.register_structure_hook(

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
+from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
+from pirspec.reports.contents import Contents
 from pirspec.reports.explanation import explain, headline, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.sampling_text import looked_for
 from pirspec.reports.text import brief, counted, printable, shortened
-from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
-from pirspec.reports.contents import Contents
 
 Table = tuple[Sequence[str], list[Sequence[str]]]
 _MAX_ROWS = 40
@@ -125,12 +125,17 @@ def _skipped_lines(report: Contents, verbose: bool) -> Iterator[str]:
     """A line for each reason. If several protocols share it, only ``verbose`` lists their sizes."""
     reasons: dict[str, dict[str, list[str]]] = {}
     for remark in report.skipped:
-        reasons.setdefault(remark.message, {}).setdefault(remark.protocol, []).append(f"({remark.size})")
+        reasons.setdefault(remark.message, {}).setdefault(remark.protocol, []).append(
+            f"({remark.size})"
+        )
     for why, protocols in reasons.items():
         if len(protocols) > 2 and not verbose:
             yield f"Skipped {sum(map(len, protocols.values()))} sizes of {len(protocols)} protocols: {why}."
         else:
-            yield from (f"{name}: skipped {shortened(sizes, 3)}: {why}." for name, sizes in protocols.items())
+            yield from (
+                f"{name}: skipped {shortened(sizes, 3)}: {why}."
+                for name, sizes in protocols.items()
+            )
 
 
 def caution_lines(report: Contents) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Results, their storage, and every rendering of them."""
