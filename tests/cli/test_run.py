@@ -92,7 +92,8 @@ def test_a_setting_of_ones_own_with_a_combination_wanted(cli, write, folder):
     assert Path("got/z").read_bytes() == FILES["z"]
     # The first file is empty, so the sum is the other one with its length and its padding.
     assert Path("got/combination-0").read_bytes() == b"\x01" + bytes(7) + b"\xff" + bytes(3001)
-    outcome = cli("run download-all-any --setting mine.py:never_the_first -W 2")
+    write('whole = protocol("pir")(lambda p, *_: Query([[(i, 1)] for i in range(p.K)]))', "all.py")
+    outcome = cli("run all.py --setting mine.py:never_the_first -W 2")
     assert "in never_the_first at" in outcome.stdout
     assert "which is X0 + X2." in outcome.stdout
 

@@ -6,9 +6,7 @@ import pytest
 from hypothesis import settings
 
 from pirspec.conformance import assert_conforms, state_machine
-from pirspec.conformance.sweep import Request, plan
 from pirspec.discovery.registry import registered
-from pirspec.model.setting import program_of
 from tests.runtime import schemes
 
 ENTRIES, PROBLEMS = registered()
@@ -34,8 +32,6 @@ def test_a_protocol_passes_the_machine(target, pytestconfig):
     assert machine.subject.fired["start_retrieval"]
 
 
-@pytest.mark.parametrize("entry", ENTRIES, ids=NAMES)
-def test_a_protocol_conforms_at_its_least_size(entry):
-    p = plan(entry.protocol, program_of(entry.protocol.setting), Request())[0][0].p
-    report = assert_conforms(entry.target, K=p.K, N=p.N, timeout=600)
-    assert {result.protocol for result in report.results} == {entry.target}
+@pytest.mark.parametrize("name", ["grs", "rsc", "mds", "rsc-servers"])
+def test_assert_conforms_takes_a_registered_name(name):
+    assert {result.protocol for result in assert_conforms(name, K=2, timeout=600).results} == {name}

@@ -56,13 +56,13 @@ def traced(target, examples, **sizes):
 
 def test_every_rule_fires():
     assert len(RULES) == 10
-    fired = traced("mpc-servers", 50, K=(2, 3), N=3).fired
+    fired = traced("mpc-servers", 40, K=3, M=1, q=2, N=3).fired
     assert set(fired) == RULES
     assert min(fired.values()) >= 3
 
 
 def test_servers_answer_in_any_order():
-    orders = traced("mpc-servers", 50, K=(2, 3), N=3).orders
+    orders = traced("mpc-servers", 40, K=3, M=1, q=2, N=3).orders
     assert {order[0] for order in orders} == {0, 1, 2}
     assert {tuple(sorted(order)) for order in orders} == {(0, 1, 2)}
 

@@ -5,6 +5,7 @@ Hypothesis does not draw uniformly, on purpose. Never estimate a distribution fr
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -82,6 +83,7 @@ def source_from(data: st.DataObject) -> draws.Source:
     return lambda space: data.draw(_outcomes(space), f"coins.{space[0]}")
 
 
+@lru_cache(maxsize=256)
 def _outcomes(space: draws.Space) -> st.SearchStrategy[Any]:
     kind, a, b = space
     if kind in ("shuffled", "subset"):

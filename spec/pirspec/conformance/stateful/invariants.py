@@ -79,8 +79,8 @@ def each_query_passes_its_lemma(ledger: Ledger) -> Iterator[str]:
     for exchange in ledger.started if case.instance.is_linear and p.T == p.N else []:
         for secret in _unserved(ledger, exchange):
             yield (
-                f"the secret cannot be {secret}, as no user with that one recovers (Lemmas 1 and 2) "
-                f"from {_queries(exchange)}"
+                f"the secret cannot be {secret}, as no user with that one recovers "
+                f"(Lemmas 1 and 2) from {_queries(exchange)}"
             )
 
 

@@ -68,7 +68,7 @@ class Exchange(_Shown):
 
 @attrs.define(eq=False)
 class Ledger:
-    """The lists at the end hold what no invariant has seen yet."""
+    """From ``decided`` on, it holds only what no invariant has seen yet."""
 
     subject: Subject
     case: Case
@@ -85,6 +85,7 @@ class Ledger:
 
     def mark_as_seen(self) -> None:
         self.started, self.finished, self.repeated, self.hurried = [], [], [], []
+        self.decided = None
 
     @property
     def uncut(self) -> Instance:

@@ -26,15 +26,16 @@ from pirspec.runtime.retrieval import Retrieval
 from pirspec.runtime.side import SideInformation
 
 _MAX_CLIENTS = 3
+_Method = Callable[..., None]
 
 
 class Start(NamedTuple):
     p: Params
     messages: Messages
-    user: User
+    users: list[User]
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(f"<{self.p}; messages {self.messages}; client 0 is {self.user}>")
+        printer.text(f"<{self.p}; messages {self.messages}; clients {self.users}>")
 
 
 def _symbols(p: Params, length: int) -> st.SearchStrategy[list[int]]:
@@ -43,11 +44,17 @@ def _symbols(p: Params, length: int) -> st.SearchStrategy[list[int]]:
 
 @st.composite
 def _starts(draw: st.DrawFn, subject: Subject) -> Start:
-    """Lengths reach past the number of parts, so that each part holds a symbol and some hold two."""
+    """Lengths reach past the number of parts, so that every part can hold a symbol."""
     p = draw(st.sampled_from(subject.sizes))
     length = draw(st.integers(1, 2 + (part_count(subject.entry.protocol, p) or 1)))
-    user = draw(strategies.users(p, subject.setting))
-    return Start(p, [draw(_symbols(p, length)) for _ in range(p.K)], user)
+    users = draw(st.lists(strategies.users(p, subject.setting), min_size=1, max_size=2))
+    return Start(p, [draw(_symbols(p, length)) for _ in range(p.K)], users)
+
+
+@st.composite
+def _one_of(draw: st.DrawFn, choices: Sequence[Any]) -> Any:
+    """Always one draw, even from a single choice, so that a step still fits when others are cut."""
+    return choices[draw(st.integers(0, max(len(choices), 60) - 1)) % len(choices)]
 
 
 def _drawn(strategy: Callable[[Any], st.SearchStrategy[Any]]) -> st.SearchStrategy[Any]:
@@ -55,12 +62,13 @@ def _drawn(strategy: Callable[[Any], st.SearchStrategy[Any]]) -> st.SearchStrate
     return st.runner().flatmap(strategy)
 
 
-def _rule_on(name: str, choices: Callable[[Any], Sequence[Any]], **more: Any) -> Any:
+def _rule_on(
+    name: str, choices: Callable[[Any], Sequence[Any]], **more: Any
+) -> Callable[[_Method], _Method]:
     """A rule that gets one of the choices, and is on offer while there are any."""
-    chosen = _drawn(lambda machine: st.sampled_from(choices(machine)))
-    return lambda method: precondition(lambda machine: bool(choices(machine)))(
-        rule(**{name: chosen}, **more)(method)
-    )
+    more[name] = _drawn(lambda machine: _one_of(choices(machine)))
+    as_rule: Callable[[_Method], _Method] = rule(**more)
+    return lambda method: precondition(lambda machine: bool(choices(machine)))(as_rule(method))
 
 
 class RetrievalMachine(RuleBasedStateMachine):
@@ -77,6 +85,7 @@ class RetrievalMachine(RuleBasedStateMachine):
         self.clients: list[Client] = []
         self.history: list[Exchange] = []
         self.in_flight: list[Exchange] = []
+        self.is_decided = False
 
     @initialize(start=_drawn(lambda self: _starts(self.subject)))
     def set_up_database(self, start: Start) -> None:
@@ -84,7 +93,8 @@ class RetrievalMachine(RuleBasedStateMachine):
         self.p = p = start.p
         servers = [Database(p.q, start.messages) for _ in range(p.N)]
         self.ledger = Ledger(self.subject, self.subject.case(p), list(start.messages), servers)
-        self.give_side_information(start.user)
+        for user in start.users:
+            self.give_side_information(user)
 
     @_rule_on(
         "i",
@@ -150,12 +160,16 @@ class RetrievalMachine(RuleBasedStateMachine):
         else:
             self.ledger.hurried.append((exchange.awaited, ""))
 
-    @_rule_on("exchange", lambda self: [x for x in self.in_flight if not x.awaited])
+    @_rule_on("exchange", lambda self: self.in_flight)
     def decode_answer(self, exchange: Exchange) -> None:
+        """Any server that is still awaited answers first, so that a short trace gets this far."""
         self.subject.fired["decode_answer"] += 1
-        self._decode(exchange)
+        self._finish(exchange)
 
-    def _decode(self, exchange: Exchange) -> None:
+    def _finish(self, exchange: Exchange) -> None:
+        for n in exchange.awaited:
+            self._answer(n, exchange)
+        self.check()
         self.in_flight.remove(exchange)
         exchange.decoded = [x.tolist() for x in exchange.retrieval.decode(exchange.answers)]
         self.ledger.finished.append(exchange)
@@ -171,12 +185,12 @@ class RetrievalMachine(RuleBasedStateMachine):
                 raise
         self.ledger.repeated.append((exchange, None if tape.left else again))
 
-    @precondition(lambda self: self.ledger.decided is None)
+    @precondition(lambda self: not self.is_decided)
     @rule()
     def decide_exactly(self) -> None:
         """No single trace can show privacy or an expected download."""
         self.subject.fired["decide_exactly"] += 1
-        self.ledger.decided = self.subject.exact(self.p)
+        self.ledger.decided, self.is_decided = self.subject.exact(self.p), True
 
     @invariant()
     def check(self) -> None:
@@ -190,10 +204,6 @@ class RetrievalMachine(RuleBasedStateMachine):
     def teardown(self) -> None:
         """See every retrieval through, so that none is started in vain."""
         if sys.exc_info()[0] is None and self.in_flight:
-            for exchange in self.in_flight:
-                for n in exchange.awaited:
-                    self._answer(n, exchange)
-            self.check()
             for exchange in list(self.in_flight):
-                self._decode(exchange)
-            self.check()
+                self._finish(exchange)
+                self.check()
