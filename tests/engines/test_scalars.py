@@ -139,14 +139,17 @@ def test_what_a_term_cannot_follow_hands_down(use, reason):
         use(Unknowns(GF(5)).fresh())
 
 
-def test_a_restart_forgets_pins_and_keeps_the_first_unknowns():
+def test_rewinding_forgets_later_pins_and_keeps_the_marked_unknowns():
     field = GF(5)
     unknowns = Unknowns(field)
     x, _, t = start(unknowns, lambda _: 3)
     assert (int(x), int(t)) == (3, 3)
     assert unknowns.split(field(2)) == (field(2), ())
     assert unknowns.split(x * t) == (field(4), ())
+    unknowns.restart(lambda _: 3)
+    unknowns.fresh()
     unknowns.mark()
+    int(x * unknowns.fresh())
     unknowns.rewind(lambda _: 2)
     assert unknowns.split(x * unknowns.fresh()) == (field(1), ((0, 1), (1, 1)))
     assert int(x) == 2

@@ -22,7 +22,7 @@ KNOWS = {
     "whole": "knows = S",
     "coded": "knows = [{i: coins.nonzero() for i in S}]",
     "ones": "knows = [{i: 1 for i in S}]",
-    "two sums": "knows = [{i: coins.nonzero() for i in S}, {S[0]: 1, outside[-1]: coins.element()}]",
+    "two sums": "knows = [{i: coins.nonzero() for i in S}, {outside[-1]: coins.element()}]",
 }
 HIDES = {
     "wants": "hide=wants",
@@ -63,7 +63,8 @@ _EXTRAS = {
     ),
     "traces": (
         "",
-        "Query(rows + [[(i, c * p.field(p.q - 2)) for i, c in row] for row in rows] * (p.q > 3), 2 if p.q == 4 else None)",
+        "Query(rows + [[(i, c * p.field(p.q - 2)) for i, c in row] for row in rows]"
+        " * (p.q > 3), 2 if p.q == 4 else None)",
     ),
     "own answer": (
         ", answer=lambda p, rows, X: [sum((c * X[i] for i, c in r), p.field(0)) for r in rows]",

@@ -4,9 +4,10 @@ from math import comb
 
 import pytest
 
-from pirspec import Coins, InputError, Params, Setting, User, protocol
+from pirspec import Coins, InputError, Params, Setting, User, protocol, setting
 from pirspec.model.placement import Model
-from pirspec.model.user import draw_user, prior
+from pirspec.model.setting import BUNDLED, program_of
+from pirspec.theory.distribution import prior, users_in
 
 
 @pytest.mark.parametrize("name", ["csi-ii", "PIR-CSI-II", "PIR-CSI--II", " pir-csi–ii", "CSI_II"])
@@ -16,6 +17,9 @@ def test_spellings(name):
 
 def test_ranges_of_M():
     ranges = {s: [M for M in range(7) if not s.refusal(4, M)] for s in Setting}
+    for name, allowed in ranges.items():
+        assert [M for M in range(5) if not BUNDLED[name].refusal(Params(4, M, 2))] == allowed
+    assert len(Setting) == 6
     assert ranges["pcsi-i"] == ranges["csi-i"] == [1, 2, 3]
     assert ranges["pcsi-ii"] == ranges["csi-ii"] == [2, 3, 4]
     assert ranges["pcsi-any"] == ranges["csi-any"] == [1, 2, 3, 4]
@@ -24,7 +28,8 @@ def test_ranges_of_M():
 @pytest.mark.parametrize(("model", "demands"), [(Model.I, 3), (Model.II, 2), (Model.ANY, 5)])
 def test_the_prior_is_the_papers(model, demands):
     p = Params(5, 2, 3)
-    law = dict(prior(model, p))
+    program = program_of(f"csi-{model.value}")
+    law = users_in(prior(program, p))
     assert set(law.values()) == {Fraction(1, comb(5, 2) * 2**2 * demands)}
     assert sum(law.values()) == 1
     assert all(model.allows(user.W, user.S) for user in law)
@@ -32,7 +37,7 @@ def test_the_prior_is_the_papers(model, demands):
         sorted({user.W, *user.S}) == [i for i in range(5) if i not in user.rest] for user in law
     )
     coins = Coins.seeded(p.field, 0)
-    drawn = Counter(draw_user(model, p, coins) for _ in range(40 * len(law)))
+    drawn = Counter(program.draw(p, coins).user for _ in range(40 * len(law)))
     assert drawn.keys() == law.keys()
     assert 15 < min(drawn.values()) <= max(drawn.values()) < 70
 
@@ -46,6 +51,9 @@ def test_the_prior_is_the_papers(model, demands):
         (lambda: User.of(Params(3, 1, 2), 3, {0: 1}), "0 to 2"),
         (lambda: User.of(Params(3, 1, 2), 1, {0: 0}), "nonzero"),
         (lambda: protocol(lambda p, user, coins: None), "needs a setting"),
+        (lambda: protocol("pir", takes="X"), "N, T and D"),
+        (lambda: protocol("pir", takes="T"), "T needs N"),
+        (lambda: setting("name"), "takes a function"),
         (lambda: protocol("csi-i", rate=Fraction(1, 2)), "takes a function"),
     ],
 )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice, product
 from math import comb, isqrt, prod
 
@@ -27,6 +27,7 @@ QUICK_FOR_ALL = 0.015
 """The same when every registered protocol is checked."""
 Sizes = int | Iterable[int] | None
 
+_MODERATE_K = 300
 _LARGER_K = range(7, 17)
 _FIELDS = (*(q for q in range(2, 33) if prime_power(q)), 49, 64, 81, 101, 128, 256, 257)
 
@@ -102,15 +103,15 @@ class _Sweep:
         self.refused: dict[Remark, None] = {}
 
     def over(self, Ks: Sequence[int]) -> list[Size]:
-        """Two numbers of servers and M above 0, or failing that, others."""
+        """Two numbers of servers and the usual M, or failing that, others."""
         request = self.request
         if request.N or "N" not in self.protocol.takes:
             choices = [request.N or (1,)]
         else:
             N = max(request.T or [1]) + 1
             choices = [(N, N + 1), *((other,) for other in (*range(N + 2, N + 7), N - 1))]
-        for Ns, has_side in product(choices, (True,) if request.M else (True, False)):
-            if sizes := [size for K in Ks for size in self._at(K, Ns, has_side)]:
+        for Ns, Ms in product(choices, [_supports] if request.M else [_supports, _other_supports]):
+            if sizes := [size for K in Ks for size in self._at(K, Ns, Ms)]:
                 return sizes
         for K in Ks if not self.refused else ():
             self._refuse(
@@ -118,14 +119,14 @@ class _Sweep:
             )
         return []
 
-    def _at(self, K: int, Ns: Iterable[int], has_side: bool) -> Iterator[Size]:
+    def _at(self, K: int, Ns: Iterable[int], Ms: Callable[[int], Iterable[int]]) -> Iterator[Size]:
         request, takes = self.request, self.protocol.takes
         for N, D in product(Ns, request.D or ((1, 2) if "D" in takes else (1,))):
             for T in request.T or (range(1, max(2, min(N, 3))) if "T" in takes else (1,)):
                 if reason := _servers_refusal(N, T):
                     self._refuse(f"N={N}, T={T}", reason)
                     continue
-                for M in request.M or (_supports(K) if has_side else [0]):
+                for M in request.M or Ms(K):
                     if not (reason := self._ruled_out(SizesOnly(K, M, N, T, D))):
                         yield from self._fields(Params(K, M, 2, N, T, D))
                     elif request.M or "demand" in reason:
@@ -177,7 +178,9 @@ def _servers_refusal(N: int, T: int) -> str | None:
     if T > N:
         return f"T = {T} servers cannot collude among N = {N}"
     if comb(N, T) > MAX_COALITIONS:
-        return f"the limit is {MAX_COALITIONS:,} sets of colluding servers, and N = {N}, T = {T} has more"
+        return (
+            f"there are over {MAX_COALITIONS:,} sets of {T} among {N} servers, which is the limit"
+        )
     return None
 
 
@@ -186,3 +189,8 @@ def _supports(K: int) -> list[int]:
     half = (K + 1) // 2
     boundaries = {1, 2, 3, half, half + 1, K // 2 + 2, K - 2, K - 1, K}
     return [M for M in range(1, K + 1) if K <= 8 or M in boundaries]
+
+
+def _other_supports(K: int) -> list[int]:
+    """No side information, and for a moderate K every M that the usual ones leave out."""
+    return sorted({*range(K + 1 if K <= _MODERATE_K else 1)} - {*_supports(K)})

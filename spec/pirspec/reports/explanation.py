@@ -107,9 +107,8 @@ def headline(result: Result) -> str:
         )
         faults.append(f"leaks {_hidden(result)}{to}")
     if result.recoverability.witness:
-        faults.append(
-            f"does not always recover {'what is wanted' if result.D > 1 or result.own_setting else 'X_W'}"
-        )
+        wanted = "what is wanted" if result.D > 1 or result.own_setting else "X_W"
+        faults.append(f"does not always recover {wanted}")
     if result.rate.below_claim:
         faults.append("falls short of its claimed rate")
     return f"{result.protocol} {' and '.join(faults)} in {result.setting} at {result.size}"
@@ -128,7 +127,8 @@ def figure_lines(result: Result) -> Iterator[str]:
         odds = "infinite"
         if ratio != "inf" and ratio:
             odds = f"{brief(ratio)} (ε = {log(ratio.numerator) - log(ratio.denominator):.4g})"
-        yield f"  Likelihood ratio: {odds}. Maximal leakage: {privacy.maximal_leakage_bits:.6g} bits."
+        yield f"  Likelihood ratio: {odds}."
+        yield f"  Maximal leakage: {privacy.maximal_leakage_bits:.6g} bits."
 
 
 def explain(result: Result) -> Iterator[str]:
@@ -151,7 +151,8 @@ def _leak(result: Result, leak: Leak) -> Iterator[str]:
         zip((leak.query, *leak.later_queries), cycle(leak.servers))
     ):
         if not number:
-            yield f"  Suppose that {'the server' if result.N == 1 else f'server {n}'} sees this query:"
+            who = "the server" if result.N == 1 else f"server {n}"
+            yield f"  Suppose that {who} sees this query:"
         elif result.N == 1:
             yield "  and then this one:"
         else:

@@ -130,7 +130,8 @@ def _skipped_lines(report: Contents, verbose: bool) -> Iterator[str]:
         )
     for why, protocols in reasons.items():
         if len(protocols) > 2 and not verbose:
-            yield f"Skipped {sum(map(len, protocols.values()))} sizes of {len(protocols)} protocols: {why}."
+            count = sum(map(len, protocols.values()))
+            yield f"Skipped {count} sizes of {len(protocols)} protocols: {why}."
         else:
             yield from (
                 f"{name}: skipped {shortened(sizes, 3)}: {why}."
