@@ -69,6 +69,8 @@ HEAVY = (
     "gallery/test_figures.py",
     "gallery/test_gallery.py",
     "generated/test_agreement.py",
+    "harness/test_layers.py",
+    "harness/test_smaller.py",
     "impl/test_protocols.py::test_the_papers",
     "search/test_emit.py::test_emitted_protocols_meet",
     "search/test_published.py",

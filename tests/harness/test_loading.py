@@ -1,6 +1,5 @@
 """What is checked is the named source as it is now, with the helpers that Python would give it."""
 
-import contextlib
 import hashlib
 import os
 import py_compile
@@ -59,9 +58,9 @@ def test_a_helper_that_is_only_on_the_path_is_read_afresh_too(write, monkeypatch
 def test_the_scaffolds_tests_in_two_folders_each_judge_their_own(folder, cli):
     for name, helper in {"a": SOUND, "b": LEAKY}.items():
         Path(name).mkdir()
-        with contextlib.chdir(name):
-            assert cli(f"new {name}_scheme").exit_code == 0
-        Path(folder(name, helper)).replace(f"{name}/{name}_scheme.py")
+        assert cli(f"new {name}_scheme --setting csi-i --into {name}").exit_code == 0
+        source = IMPORTS["import"].replace('"csi-i"', '"csi-i", applies=lambda p: p.K == p.q == 2')
+        Path(folder(name, helper, source)).replace(f"{name}/{name}_scheme.py")
     path = os.pathsep.join([str(Path("a").absolute()), os.environ.get("PYTHONPATH", "")])
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "--tb=no", "-p", "no:cacheprovider"],

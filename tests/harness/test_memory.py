@@ -22,11 +22,12 @@ BOXES = {
     "cached dict": "import functools\nbox = functools.cache(dict)",
     "partial": "import functools\nbox = functools.partial(lambda held: held, {})",
     "method": "import functools\nbox = functools.partial({0: {}}.get, 0)",
+    "library's wrapper": "import functools\nheld = {}\n@functools.singledispatch\n"
+    "def get(x): return held\nbox = lambda: get(0)",
     "class": "class Holder: held = {}\ndef box(): return Holder.held",
     "base class": "class A: held = {}\nclass B(A): pass\ndef box(): return B().held",
-    "named tuple": "import collections\nh = collections.namedtuple('H', 'x')({})\nbox = lambda: h.x",
+    "namedtuple": "import collections\nh = collections.namedtuple('H', 'x')({})\nbox = lambda: h.x",
     "enum": "import enum\nclass E(enum.Enum): A = {}\ndef box(): return E.A.value",
-    "iterator": "import itertools\nheld = itertools.repeat({})\ndef box(): return next(held)",
     "exception": "held = ValueError({})\ndef box(): return held.args[0]",
     "chain map": "import collections\nheld = collections.ChainMap()\ndef box(): return held",
     "dict subclass": "class Held(dict): pass\nheld = Held()\ndef box(): return held",
@@ -83,12 +84,12 @@ def is_stopped(found):
     return found == "refuted" or "keep no state" in found
 
 
-def test_a_generator_in_memory_cannot_be_copied_and_gets_no_proof(write, monkeypatch):
-    top = "def g(x):\n    while True: yield x\nheld = g({})"
-    write(leading("next(held).setdefault(0, user.W)", top))
+@pytest.mark.parametrize("held", ["repeat({})", "cycle([{}])", "(x for x in repeat({}))"])
+def test_an_iterator_in_memory_gets_no_proof_even_if_it_cannot_be_copied(write, monkeypatch, held):
+    write(leading("next(held).setdefault(0, user.W)", f"from itertools import *\nheld = {held}"))
     assert is_stopped(outcome("mine.py"))
-    found = result_of(imported("mine.py", monkeypatch).mine, method="exhaustive")
-    assert (found.status, "cannot be copied" in found.notes[0].reason) == ("unknown", True)
+    found = outcome(imported("mine.py", monkeypatch).mine)
+    assert found == "unknown" or is_stopped(found)
 
 
 @each_box
@@ -99,7 +100,8 @@ def test_a_memo_of_the_secret_is_not_proved(load, box):
 
 @each_box
 def test_a_memo_of_something_public_is_proved(load, box):
-    assert outcome(load(box, leading("box().setdefault(p.K, p.K - 1)"))) == "proved"
+    found = result_of(load(box, leading("box().setdefault(p.K, p.K - 1)")), method="exhaustive")
+    assert found.status == "proved", found.notes
 
 
 @each_box

@@ -14,8 +14,8 @@ from pirspec import Params, ProtocolError, User
 from pirspec.conformance import Report, check
 from pirspec.harness import understood
 from pirspec.model.setting import Model
-from pirspec.model.user import prior
-from tests.harness.programs import LARGE, leading, line_of, outcome, partition, result_of
+from pirspec.model.user import users
+from tests.harness.programs import LARGE, imported, leading, line_of, outcome, partition, result_of
 
 CLOSED = {
     "math": ("import math", "math.ceil(p.M + 0.5)"),
@@ -37,6 +37,7 @@ CLOSED = {
         "    def sample(self): return random.random()",
         "Shape(p.M + 1).n",
     ),
+    "local class": ("def f():\n    class A: x = 1\n    return A.x", "p.M + f()"),
     "unused function": ("import random\ndef demo(): return random.random()", "p.M + 1"),
     "main block": ("if __name__ == '__main__':\n    raise SystemExit(1)", "p.M + 1"),
 }
@@ -55,8 +56,9 @@ def proved_at_large(target):
 
 
 @pytest.mark.parametrize(("top", "width"), CLOSED.values(), ids=CLOSED)
-def test_closed_code_is_proved_at_a_large_size(write, top, width):
+def test_closed_code_is_proved_at_a_large_size(write, monkeypatch, top, width):
     assert proved_at_large(write(partition(top, width=width)))
+    assert proved_at_large(imported("mine.py", monkeypatch).mine)
 
 
 @pytest.fixture
@@ -186,10 +188,10 @@ def test_on_an_untested_python_all_code_is_open(write, monkeypatch, name, value)
 
 
 def test_enumeration_gives_no_identity_that_a_real_caller_would_not():
-    p = Params(300, 2, 2)
-    W = int("299")
+    p = Params(2000, 2, 2)  # Python shares the integers up to 256, and from 3.15 on up to 1024
+    W = int("1999")
     given = [User.of(p, W, {0: 1, W: 1}), User.trusted(p.K, W, {0: p.field(1), W: p.field(1)})]
-    given.append(next(user for user, _ in prior(Model.II, Params(258, 258, 2)) if user.W > 256))
+    given += users(p, W, next(Model.II.supports(p.K, p.M, W)))
     for user in given:
         assert user.W in user.S
         assert not any(i is user.W for i in user.S)

@@ -111,12 +111,11 @@ def test_no_hash_seed_gets_a_proof(write, seed):
 )
 def test_a_query_in_the_order_of_a_set_of_numbers_gets_a_warning(cli, write, own):
     """Up to 8 messages such a set is in increasing order. After that it can show who came first."""
-    source = partition().replace("coins.shuffled([user.W, *user.S])", own)
-    write(source.replace("rest[k : k + n]", "sorted(rest[k : k + n])"))
+    write(leading("int(own[0] < own[1])", step=f"own = {own}"))
     small = cli("check mine.py -K 4 -M 1 -q 2")
     assert small.exit_code == 0
     assert f"warning at {line_of(own)}: the query may depend on the order of a set" in small.stdout
-    assert outcome("mine.py", K=9, M=2, method="auto") == "refuted"
+    assert outcome("mine.py", K=9) == "refuted"
 
 
 @pytest.mark.parametrize("own", ["sorted({user.W, *user.S})", "coins.shuffled({user.W, *user.S})"])

@@ -7,6 +7,7 @@ functions of one module must go on sharing one namespace, which the module's att
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import gc
 import io
 import marshal
@@ -16,7 +17,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import cloudpickle
@@ -121,9 +122,17 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             if not self._is_a_librarys(obj):
                 arguments = obj.__wrapped__, obj.cache_parameters()
                 return _cached, arguments, _results(obj), None, None, _fill_cache
+        elif kind is TypeVar:
+            with _by_value(obj.__module__):
+                return self.dispatch_table[kind](obj)
         elif kind is FunctionType or issubclass(kind, type | ModuleType):
             if is_authors(obj, self.found.packages):
                 return self._definition(obj)
+            if kind is FunctionType and self._is_own_module(obj.__module__):  # a library's wrapper
+                with _by_value(obj.__module__):
+                    return super().reducer_override(obj)
+        elif obj is dataclasses.MISSING:
+            return getattr, (dataclasses, "MISSING")
         elif kind not in self.dispatch_table and not _can_be_reduced(obj):
             self.shared.append(obj)
             return _provided, ("shared", len(self.shared) - 1)
@@ -132,7 +141,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def _is_a_librarys(self, cached: Any) -> bool:
         home = sys.modules.get(cached.__module__)
         is_there = getattr(home, getattr(cached, "__name__", ""), None) is cached
-        return is_there and not is_authors(home, self.found.packages)
+        return is_there and not self._is_own_module(cached.__module__)
+
+    def _is_own_module(self, name: str) -> bool:
+        return name in sys.modules and is_authors(sys.modules[name], self.found.packages)
 
     def _definition(self, obj: Any) -> Any:
         if issubclass(type(obj), type):

@@ -40,7 +40,8 @@ def openings(found: Reach) -> list[Opening]:
         trusted = f"the code is a function of its arguments: pirspec was not tested on {python}"
         return [Opening(f"runs on {python}, which pirspec was not tested on", None, trusted)]
     listings = [steps(code) for code in found.code]
-    stored = {x.argument for listing in listings for x in listing if x.operation == "STORE_ATTR"}
+    storing = "STORE_ATTR", "STORE_NAME"  # the second is in the body of a class
+    stored = {x.argument for listing in listings for x in listing if x.operation in storing}
     defined = found.attributes | stored
     every = [
         *filter(None, map(_library, found.library)),

@@ -11,11 +11,11 @@ import os
 import pickle
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.machinery import SourceFileLoader
 from math import inf
 from pathlib import Path
-from types import CodeType, GeneratorType, ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import attrs
@@ -181,7 +181,8 @@ class InMemory(Origin):
             self.original, shared = protocol, {id(use.value) for use in found.opaque}
             self.assumptions = (f"its steps share no state: it could not be copied ({error})",)
         for value, name, site in found.opaque:
-            if id(value) in shared and type(value) is GeneratorType:
+            is_iterator = issubclass(type(value), Iterator) and not isinstance(value, io.IOBase)
+            if is_iterator and id(value) in shared:
                 self.doubt = f"{name} keeps state, and cannot be copied. Name the file", site
 
     def _read_sources(self, found: Reach, declared: float) -> None:

@@ -95,6 +95,7 @@ class _ByName(pickle.Pickler):
 
 def _pickled(value: Any) -> Hashable:
     """As much as can be seen of a library's object."""
+    contents(value)  # makes its __dict__, or else pickling might, and the next look would differ
     if type(value).__module__ != "itertools":  # whose pickling is deprecated
         stream = io.BytesIO()
         pickler = _ByName(stream)

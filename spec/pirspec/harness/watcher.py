@@ -105,6 +105,10 @@ class Watcher:
                 backwards = watcher._ordered(list(base.__iter__(self)))
                 return reversed(list(base.__iter__(self))) if backwards else base.__iter__(self)  # type: ignore[no-any-return]
 
+            def __repr__(self) -> str:
+                watcher._ordered(list(base.__iter__(self)))
+                return repr(base(self))
+
             def pop(self) -> Any:
                 members = list(base.__iter__(self))
                 if watcher._ordered(members):
