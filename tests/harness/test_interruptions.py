@@ -50,14 +50,16 @@ def test_a_test_runners_timeout_passes_through(write, kind, where):
 
 def test_a_runners_alarm_rings_in_the_middle_of_a_check(write):
     def ring(number, frame):
-        pytest.fail("the runner's time is up")
+        if frame.f_code.co_name == "mine":  # elsewhere it may be in a finaliser, and get lost
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            pytest.fail("the runner's time is up")
 
     write(leading("0", step="while True: pass"))
     before = signal.signal(signal.SIGALRM, ring)
-    timer = signal.setitimer(signal.ITIMER_REAL, 0.2)
+    timer = signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
     try:
         with pytest.raises(pytest.fail.Exception, match="time is up"):
-            check("mine.py", **SMALL, timeout=600)
+            check("mine.py", **SMALL)
         assert signal.getsignal(signal.SIGALRM) is ring
     finally:
         signal.signal(signal.SIGALRM, before)
@@ -110,7 +112,8 @@ SLOW = {
 def test_slow_set_up_gets_the_time_that_was_allowed(write, monkeypatch, top, first):
     """The clock that measures a call is made to run 100 times as fast."""
     monkeypatch.setattr("pirspec.harness.watchdog._TICK", FastTick(0.01))
-    write(leading(first, f"import time\ndef search(): return time.sleep(0.1) or 0\n{top}"))
+    search = "def search(): return sum(time.sleep(0.01) or 0 for _ in range(10))"
+    write(leading(first, f"import time\n{search}\n{top}"))
     monkeypatch.setattr("pirspec.conformance.loading.LOADING_SECONDS", 0)
     assert outcome("mine.py", timeout=600) == "proved"
     assert "raise --timeout" in outcome("mine.py", timeout=3)
