@@ -64,7 +64,11 @@ def test_the_demands_that_are_not_named_are_drawn(cli, seed):
 
 def test_each_server_is_shown(cli):
     text = cli("run star-product -K 2 -N 4 -T 2 --length 3 --seed 0").stdout
-    assert re.findall(r"sends server (\d)", text) == re.findall(r"erver (\d) answers", text) == [*"0123"]
+    assert (
+        re.findall(r"sends server (\d)", text)
+        == re.findall(r"erver (\d) answers", text)
+        == [*"0123"]
+    )
     assert "2 parts of 2 symbols, with zeros" in text
     assert "knows nothing" in text
 

@@ -88,7 +88,9 @@ def _unserved(ledger: Ledger, exchange: Exchange) -> Iterator[str]:
     """By the definition where the setting is small. The paper's settings have a faster test too."""
     case, query = ledger.case, exchange.sent[0]
     if (among := ledger.subject.suspects(case)) is not None:
-        if found := ruled_out(case.setting, case.p, exchange.sent, case.instance.parts, among=among):
+        if found := ruled_out(
+            case.setting, case.p, exchange.sent, case.instance.parts, among=among
+        ):
             is_one_of_several = any(secret.position for secret in among)
             yield as_text(found.value) + f" at hide_each[{found.position}]" * is_one_of_several
     elif case.symmetry and isinstance(query, Query) and fast_lemmas.is_within_scope(case):
