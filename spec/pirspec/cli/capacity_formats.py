@@ -46,7 +46,10 @@ _CONVERSES = {
 }
 _PSI = "Psi(x, n) = 1/(1 + x + ... + x^(n-1))."
 _LOWER_BOUND = "A lower bound is a rate that is reached. It has no converse."
-_ALL_GENERAL = "A capacity has a general converse, and a scalar-linear one may not.\nFor several servers, add -N."
+_ALL_GENERAL = (
+    "A capacity has a general converse, and a scalar-linear one may not.\n"
+    "For several servers, add -N."
+)
 
 
 def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
