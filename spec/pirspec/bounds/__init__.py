@@ -1,0 +1,1 @@
+"""Finding converses and writing them out. The checker trusts nothing in this folder."""
