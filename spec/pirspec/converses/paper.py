@@ -142,4 +142,4 @@ def converse(prior: Prior, K: int, M: int, D: int = 1, *, scalar_linear: bool = 
         return Converse("Lemma 6", Chain(steps(lemma_6(K, M))))
     if scalar_linear:
         return Converse("Lemma 5", Undecoded(0, steps(lemma_5(K, M))))
-    return Converse("K/2", half_of_K(K, M))
+    return Converse("the pairing of messages", half_of_K(K, M))
