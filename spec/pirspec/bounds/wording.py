@@ -275,7 +275,10 @@ class _Writer:
         for claim, (served, bound) in zip(game.claims, claims):
             if isinstance(claim, Order):
                 gains = " + ".join(map(str, by_cases.gains([needs[n] for n in claim.situations])))
-                order, reason = claim.situations, f"Peel them in that order. By ranks, the gains are ${gains}$."
+                order, reason = (
+                    claim.situations,
+                    f"Peel them in that order. By ranks, the gains are ${gains}$.",
+                )
             else:
                 position, value = named[frozenset(needs[n] for n, _, _ in claim.cases)]
                 cases = [

@@ -18,7 +18,7 @@ from pirspec.errors import PirspecError
 
 __all__ = ["main"]
 
-_COMMANDS = ("check", "list", "new", "run", "replay", "search", "capacity")
+_COMMANDS = ("check", "list", "new", "run", "replay", "search", "capacity", "converse")
 _ERROR, _UNDECIDED = 2, 3
 
 

@@ -7,7 +7,13 @@ from pathlib import Path
 
 import click
 
-from pirspec.bounds.finding import DEFAULT_TIMEOUT, Bound, best_bound, for_seconds, require_boundable
+from pirspec.bounds.finding import (
+    DEFAULT_TIMEOUT,
+    Bound,
+    best_bound,
+    for_seconds,
+    require_boundable,
+)
 from pirspec.cli.arguments import demand_option, require_writable, size_options
 from pirspec.cli.saving import saved_first
 from pirspec.cli.terminal import complain, protected_stdout, say, table
@@ -90,7 +96,9 @@ def command(
         try:
             for size in chosen:
                 options = {"limit": for_seconds(timeout), "target": judged.target}
-                bounds.append(best_bound(judged.program, *size, scalar_linear=scalar_linear, **options))
+                bounds.append(
+                    best_bound(judged.program, *size, scalar_linear=scalar_linear, **options)
+                )
         except KeyboardInterrupt:
             if not bounds:
                 raise
@@ -107,7 +115,9 @@ def command(
     return 0
 
 
-def _sizes(program: SettingProgram, Ks: Sequence[int], Ms: Sizes, qs: Sizes, Ds: Sequence[int]) -> list[Size]:
+def _sizes(
+    program: SettingProgram, Ks: Sequence[int], Ms: Sizes, qs: Sizes, Ds: Sequence[int]
+) -> list[Size]:
     """The combinations that the setting allows. Without ``Ms``, every M."""
     found: list[Size] = []
     fields: Sequence[int | None] = qs or [None]

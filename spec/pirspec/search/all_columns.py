@@ -20,23 +20,25 @@ from pirspec.search.serving import column_word, shapes
 from pirspec.search.words import Matrix, Word, to_matrix, touched
 
 
-def find(inside: int, p: Params, rank: int, budget: Budget) -> Matrix | None:
+def find(inside: int, p: Params, rank: int, budget: Budget, coded: bool = True) -> Matrix | None:
     """A matrix of at most this rank that serves the last ``inside`` columns inside and the others
     outside, or None if there is none."""
     # Entries 1 and 2 usually do, and are far fewer to try. Only the whole field can exclude.
     for largest in sorted({min(2, p.q - 1), p.q - 1}):
-        rows = _Walk(inside, p, rank, largest, budget).extend([], range(p.K))
+        rows = _Walk(inside, p, rank, largest, budget, coded).extend([], range(p.K))
         if rows is not None:
             return to_matrix(rows, p.K)
     return None
 
 
 class _Walk:
-    def __init__(self, inside: int, p: Params, rank: int, largest: int, budget: Budget) -> None:
+    def __init__(
+        self, inside: int, p: Params, rank: int, largest: int, budget: Budget, coded: bool = True
+    ) -> None:
         self.K, self.rank, self.budget = p.K, rank, budget
         self.values = tuple(islice(p.field, 1, largest + 1))
         self.outside = frozenset(range(p.K - inside))
-        self.shapes = [shapes(p, j not in self.outside) for j in range(p.K)]
+        self.shapes = [shapes(p, j not in self.outside, coded) for j in range(p.K)]
         self.widest = max(weight for allowed in self.shapes for weight, _ in allowed)
 
     def extend(self, rows: list[Word], pending: Sequence[int]) -> list[Word] | None:

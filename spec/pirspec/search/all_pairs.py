@@ -9,7 +9,7 @@ columns are moved to the front, and one of lower rank lies within one of the giv
 serves whatever it does.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
 from pirspec.model.params import Params
@@ -21,14 +21,23 @@ from pirspec.search.words import Matrix, Word, to_matrix
 Row = tuple[int, ...]
 """A row of A as element numbers, but with q for zero, so that zero sorts last."""
 
+Serves = Callable[[Sequence[Word], int, Sequence[int]], bool]
+"""Whether the rows serve what involves a column, and beyond it only the others that are listed."""
+
 
 def find(model: Model, p: Params, rank: int, budget: Budget) -> Matrix | None:
     """A matrix of this rank that serves every pair, or None if none of at most this rank does."""
-    free = range(rank, p.K)
 
     def serves(rows: Sequence[Word], column: int, others: Sequence[int]) -> bool:
         words = PairWords(rows, p.q, budget)
         return all(words.serving(*pair) is not None for pair in pairs(model, p.M, column, others))
+
+    return walk(serves, p, rank, budget)
+
+
+def walk(serves: Serves, p: Params, rank: int, budget: Budget) -> Matrix | None:
+    """The first [I | A] of this rank that passes ``serves`` at every row, if any does."""
+    free = range(rank, p.K)
 
     def grown(rows: list[Word], row: Row) -> list[Word] | None:
         # A word that uses a later row is nonzero in that row's column of I. So the pairs within

@@ -5,7 +5,7 @@ from time import monotonic
 
 
 class OutOfTime(Exception):
-    """The deadline has passed."""
+    """The deadline has passed, or all the steps are used."""
 
 
 class OutOfSteps(Exception):
@@ -13,14 +13,16 @@ class OutOfSteps(Exception):
 
 
 class Budget:
-    """A deadline, and the steps left to the current attempt."""
+    """A deadline, the steps left in all, and those left to the current attempt."""
 
-    def __init__(self, seconds: float = inf) -> None:
+    def __init__(self, seconds: float = inf, total: float = inf) -> None:
+        self.total = total
         self.deadline = monotonic() + seconds
         self.steps = inf
 
     def spend(self) -> None:
-        if monotonic() > self.deadline:
+        self.total -= 1
+        if self.total < 0 or monotonic() > self.deadline:
             raise OutOfTime
         self.steps -= 1
         if self.steps < 0:

@@ -7,12 +7,15 @@ as opaque things, so that the symbolic engines can follow it.
 import textwrap
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import combinations
 from math import comb
 
+from pirspec.converses.secrets import Prior, prior_of
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 from pirspec.model.placement import Model
-from pirspec.model.setting import Setting
+from pirspec.model.setting import AnySetting, program_of
+from pirspec.search import all_demands
 from pirspec.search.budget import Budget
 from pirspec.search.mixture import Part
 from pirspec.search.serving import PairWords, column_word, shapes, side_information
@@ -36,8 +39,8 @@ _HEAD = '''\
 
 @protocol(
     "{setting}",
-    applies=lambda p: (p.K, p.M, p.q) == ({p.K}, {p.M}, {p.q}),
-{rate})
+    applies=lambda p: ({letters}) == ({values}),
+{takes}{rate})
 def {name}(p, user, coins):
 '''
 
@@ -109,22 +112,80 @@ _DRAW_LIKE_COLUMN = """\
     home = coins.choice([j for j in range(p.K) if (j in {sides}[j]) == inside])
 """
 
+_SAME_QUERY = '''\
+    """Ask everyone's query. With any M whole messages it gives all the others."""
+    rows = [[(i, p.field(a)) for i, a in enumerate(row) if a] for row in MATRIX]
+    return Query(rows)
+'''
 
-def require_short(setting: Setting, K: int, M: int) -> None:
+_HIDE_SETS = '''\
+    """Scale the columns of MATRIX so that it fits the side information."""
+    side = dict(zip(user.S, SIDES[user.wants, user.S], strict=True))
+    # C is uniform, so every scale is uniform whatever W and S are.
+    scale = []
+    for i in range(p.K):
+        scale.append(user.C[i] / p.field(side[i]) if i in side else coins.nonzero())
+    rows = []
+    for row in MATRIX:
+        rows.append([(i, p.field(a) * scale[i]) for i, a in enumerate(row) if a])
+    return Query(rows)
+'''
+
+_HIDE_DEMANDS = '''\
+    """Let random columns stand for the demands, and their side information for S."""
+    home = tuple(coins.subset(range(p.K), p.D))
+    wanted, mates = coins.shuffled(user.wants), coins.shuffled(user.S)
+    others = coins.shuffled(user.rest)
+    # The order of the messages is uniform whatever is wanted, and no scale shows it.
+    side, columns = SIDES[home], []
+    for j in range(p.K):
+        i = wanted.pop() if j in home else mates.pop() if j in side else others.pop()
+        scale = {scale}
+        columns.append((i, scale))
+    rows = []
+    for row in MATRIX:
+        terms = zip(row, columns, strict=True)
+        rows.append([(i, p.field(a) * scale) for a, (i, scale) in terms if a])
+    return Query(rows)
+'''
+
+_FITTED = "user.C[i] / p.field(side[j]) if j in side else coins.nonzero()"
+
+
+def _prior(setting: AnySetting) -> Prior:
+    prior = prior_of(program_of(setting))
+    assert prior is not None, "only bundled settings are searched"
+    return prior
+
+
+def require_short(setting: AnySetting, p: Params) -> None:
     """Refuse a size whose protocol would be mostly an enormous table."""
-    words = (comb(K, M - 1) + comb(K, M)) * (setting.model is not Model.I)
-    words += comb(K, M + 1) * (setting.model is not Model.II)
-    if setting.hides_support and words > MAX_WORDS:
+    prior, K, M = _prior(setting), p.K, p.M
+    if not prior.hides_support:
+        words = comb(K, p.D)
+    elif not prior.coded:
+        words = 0
+    elif p.D > 1:
+        words = comb(K, M) * comb(K - M, p.D)
+    else:
+        words = (comb(K, M - 1) + comb(K, M)) * (prior.model is not Model.I)
+        words += comb(K, M + 1) * (prior.model is not Model.II)
+    if words > MAX_WORDS:
         raise InputError(
             f"a protocol file for {setting} at K={K}, M={M} would list up to {words:,} words, and "
             f"the limit is {MAX_WORDS:,}. Use a smaller K, or take the matrix from the result."
         )
 
 
-def protocol_source(setting: Setting, p: Params, mixture: Sequence[Part], *, optimal: bool) -> str:
-    require_short(setting, p.K, p.M)
-    if setting.hides_support:
-        tables, body = _hide_pair(setting.model, p, mixture[0].matrix)
+def protocol_source(
+    setting: AnySetting, p: Params, mixture: Sequence[Part], *, optimal: bool
+) -> str:
+    require_short(setting, p)
+    prior, letters = _prior(setting), "KMq" + "D" * (p.D > 1)
+    if p.D > 1 or not prior.coded:
+        tables, body = _hide_sets(prior, p, mixture[0].matrix)
+    elif prior.hides_support:
+        tables, body = _hide_pair(prior.model, p, mixture[0].matrix)
     else:
         tables, body = _hide_demand(p, mixture)
     download = sum(part.probability * len(part.matrix) for part in mixture)
@@ -136,14 +197,40 @@ def protocol_source(setting: Setting, p: Params, mixture: Sequence[Part], *, opt
     head = _HEAD.format(
         setting=setting,
         p=p,
+        letters=", ".join(f"p.{letter}" for letter in letters),
+        values=", ".join(str(getattr(p, letter)) for letter in letters),
+        takes='    takes="D",\n' * (p.D > 1),
         claim=textwrap.fill(claim, _WIDTH),
         # A protocol that downloads nothing has no rate to claim.
         fractions="from fractions import Fraction\n\n" if download else "",
         rate=f"    rate=lambda p: {Fraction(1) / download!r},\n" if download else "",
         tables="\n".join(tables),
-        name=f"{setting.name.lower()}_k{p.K}_m{p.M}_q{p.q}",
+        name=str(setting).replace("-", "_")
+        + "".join(f"_{x.lower()}{getattr(p, x)}" for x in letters),
     )
     return head + body
+
+
+def _hide_sets(prior: Prior, p: Params, matrix: Matrix) -> tuple[list[str], str]:
+    rows, tables = to_words(matrix, p.field), [_table("MATRIX = [", matrix, "]")]
+    if prior.hides_support and not prior.coded:
+        return tables, _SAME_QUERY
+    if prior.hides_support:
+        sets = combinations(range(p.K), p.M + p.D)
+        sides = (
+            f"{(W, S)}: {tuple((all_demands.side(prior, rows, W, S, Budget()) or {}).values())}"
+            for both in sets
+            for W, S in all_demands.splits(both, p.D)
+        )
+        note, body = "# SIDES[W, S] holds coefficients on S that give the columns W.", _HIDE_SETS
+    else:
+        sides = (
+            f"{W}: {all_demands.some_side(prior, p, rows, W, Budget())}"
+            for W in combinations(range(p.K), p.D)
+        )
+        note = "# SIDES[W] is side information, as {column: coefficient}, that gives the columns W."
+        body = _HIDE_DEMANDS.format(scale=_FITTED if prior.coded else "p.field(1)")
+    return [*tables, note, _table("SIDES = {", sides, "}", packed=True)], body
 
 
 def _hide_pair(model: Model, p: Params, matrix: Matrix) -> tuple[list[str], str]:

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from pirspec.model.params import Params
-from pirspec.model.setting import Setting
+from pirspec.model.setting import Setting, SettingProgram
 from pirspec.search.emit import protocol_source
 from pirspec.search.mixture import Part
 from pirspec.search.words import Matrix
@@ -24,7 +24,7 @@ class Result:
     the other settings it is ``matrix`` alone.
     """
 
-    setting: Setting
+    setting: Setting | SettingProgram
     K: int
     M: int
     q: int
@@ -34,6 +34,7 @@ class Result:
     expected_download: Fraction
     expected_lower_bound: Fraction
     mixture: tuple[Part, ...]
+    D: int = 1
 
     @property
     def optimal(self) -> bool:
@@ -47,7 +48,7 @@ class Result:
 
     def source(self) -> str:
         """A protocol file whose rate is one over ``expected_download``."""
-        p = Params(self.K, self.M, self.q)
+        p = Params(self.K, self.M, self.q, D=self.D)
         return protocol_source(self.setting, p, self.mixture, optimal=self.expected_optimal)
 
     def to_json(self) -> dict[str, Any]:
@@ -57,6 +58,7 @@ class Result:
             "K": self.K,
             "M": self.M,
             "q": self.q,
+            **({"D": self.D} if self.D > 1 else {}),
             "download": self.download,
             "optimal": self.optimal,
             "matrix": [list(row) for row in self.matrix],

@@ -3,23 +3,25 @@
 import contextlib
 from functools import partial
 
+from pirspec.converses.secrets import Prior, prior_of
 from pirspec.errors import InputError
 from pirspec.model.params import Params
 from pirspec.model.placement import Model
 from pirspec.model.seconds import seconds
-from pirspec.model.setting import Setting
-from pirspec.search import all_columns, all_pairs
-from pirspec.search.bounds import Bounds
+from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared, program_of
+from pirspec.search import all_columns, all_demands, all_pairs
+from pirspec.search.bounds import Bounds, Finder
 from pirspec.search.budget import Budget, OutOfTime
 from pirspec.search.mixture import Cost, Part, cheapest, expected, worst
 from pirspec.search.result import Result
 
 MAX_K = 64
 DEFAULT_TIMEOUT = 60.0
+SETTINGS = (*Setting, "si", "psi")
 
 
 def search(
-    setting: Setting | str, K: int, M: int, q: int, *, timeout: float = DEFAULT_TIMEOUT
+    setting: AnySetting, K: int, M: int, q: int, *, timeout: float = DEFAULT_TIMEOUT, D: int = 1
 ) -> Result:
     """The least download of a private, recoverable, scalar-linear protocol over GF(q).
 
@@ -29,9 +31,24 @@ def search(
     >>> result.download, result.optimal
     (2, True)
     """
-    job = Search(Setting(setting), Params(K, M, q))
+    job = Search(setting, Params(K, M, q, D=D))
     job.run(timeout)
     return job.result()
+
+
+def searchable(setting: AnySetting) -> tuple[SettingProgram, Prior]:
+    """The setting, and its description. The search relies on all that this says."""
+    is_file = isinstance(setting, str) and ".py" in setting
+    if (
+        is_file
+        or (program := program_of(setting)) not in SETTINGS
+        or not (prior := prior_of(program))
+    ):
+        raise InputError(
+            f"the search is for {', '.join(SETTINGS)}, and not for {setting}. "
+            "For a lower bound in any setting, run pirspec converse."
+        )
+    return program, prior
 
 
 def require_searchable(K: int) -> None:
@@ -42,22 +59,30 @@ def require_searchable(K: int) -> None:
 class Search:
     """A search that has a true result whenever it is stopped."""
 
-    def __init__(self, setting: Setting, p: Params) -> None:
+    def __init__(self, setting: AnySetting, p: Params) -> None:
+        program, prior = searchable(setting)
         require_searchable(p.K)
-        if reason := setting.refusal(p.K, p.M):
+        if reason := program.refusal(p):
             raise InputError(f"{reason}. Choose another M.")
-        self._setting, self._p = setting, p
-        self._target = {Model.I: 0, Model.II: p.K, Model.ANY: p.M}[setting.model]
-        if setting.hides_support:
+        self._setting, self._p = as_declared(program), p
+        self._target = {Model.I: 0, Model.II: p.K, Model.ANY: p.M}[prior.model]
+        finders: dict[int, Finder]
+        if p.D > 1 or (prior.hides_support and not prior.coded):
+            finders = {self._target: partial(all_demands.find, prior, p)}
+        elif prior.hides_support:
             # Every query must serve every pair, so there is nothing to gain by mixing.
-            finders = {self._target: partial(all_pairs.find, setting.model, p)}
+            finders = {self._target: partial(all_pairs.find, prior.model, p)}
         else:
             splits = range(p.K + 1) if 0 < self._target < p.K else [self._target]
-            finders = {split: partial(all_columns.find, split, p) for split in splits}
+            finders = {
+                split: partial(all_columns.find, split, p, coded=prior.coded) for split in splits
+            }
         self._bounds = {split: Bounds(p.K, find) for split, find in finders.items()}
 
     def run(self, timeout: float) -> None:
-        budget = Budget(seconds(timeout))
+        self.run_within(Budget(seconds(timeout)))
+
+    def run_within(self, budget: Budget) -> None:
         with contextlib.suppress(OutOfTime):
             self._minimise(worst, budget)
             self._minimise(expected, budget)
@@ -96,4 +121,5 @@ class Search:
             expected_download=expected(weights, upper),
             expected_lower_bound=expected(cheapest(expected, lower, target), lower),
             mixture=tuple(Part(w, split, matrices[split]) for split, w in weights.items()),
+            D=p.D,
         )

@@ -32,8 +32,13 @@ def supports(W: int, S: Collection[int], q: int) -> list[Support]:
     return [side, side - alone, alone] if q > 2 else [side - alone, alone]
 
 
-def shapes(p: Params, inside: bool) -> list[tuple[int, bool]]:
-    """The same for an S of our choice: each support's size, and whether it holds W."""
+def shapes(p: Params, inside: bool, coded: bool = True) -> list[tuple[int, bool]]:
+    """The same for an S of our choice: each support's size, and whether it holds W.
+
+    A user who knows whole messages can use a word on W and any part of S.
+    """
+    if not coded:
+        return [(weight, True) for weight in range(p.M + 1, 0, -1)]
     S = range(p.M) if inside else range(1, p.M + 1)
     return [(len(support), 0 in support) for support in supports(0, S, p.q)]
 
@@ -79,7 +84,7 @@ def side_information(p: Params, word: Word, W: int, inside: bool) -> dict[int, i
     side = {j: int(c) for j, c in word.items() if j != W}
     if inside:
         side[W] = 2 if side and word.get(W) == 1 else 1
-    # Only e_W leaves columns to fill, and it works with any side information.
+    # A word that leaves columns to fill works with any side information on them.
     spare = [j for j in range(p.K) if j != W and j not in side]
     side.update(dict.fromkeys(spare[: p.M - len(side)], 1))
     return dict(sorted(side.items()))

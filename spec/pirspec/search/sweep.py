@@ -7,14 +7,19 @@ import attrs
 
 from pirspec.errors import InputError
 from pirspec.model.params import Params
-from pirspec.model.setting import Setting
+from pirspec.model.setting import AnySetting
 from pirspec.search.result import Result
-from pirspec.search.run import Search, require_searchable
+from pirspec.search.run import Search, require_searchable, searchable
 
 MAX_SIZES = 5_000
 
-Size = tuple[int, int, int]
-"""K, M and q."""
+Size = tuple[int, ...]
+"""K, M and q, and then D if it is more than 1."""
+
+
+def params(size: Size) -> Params:
+    K, M, q, D, *_ = (*size, 1)
+    return Params(K, M, q, D=D)
 
 
 @attrs.frozen
@@ -29,15 +34,35 @@ class Sweep:
 
 
 def sizes(
-    setting: Setting, Ks: Sequence[int], Ms: Sequence[int] | None, qs: Sequence[int]
+    setting: AnySetting,
+    Ks: Sequence[int],
+    Ms: Sequence[int] | None,
+    qs: Sequence[int],
+    Ds: Sequence[int] = (1,),
 ) -> list[Size]:
     """The combinations that the setting allows. Without ``Ms``, every M."""
     require_searchable(max(Ks))
-    pairs = [(K, M) for K in Ks for M in setting.model.M_range(K) if Ms is None or M in Ms]
+    program, _ = searchable(setting)
+
+    def refusal(K: int, M: int, D: int) -> str | None:
+        if max(M, D) > K:
+            return f"M = {M} and D = {D} must both be at most K = {K}"
+        return program.refusal(Params(K, M, 2, D=D))
+
+    asked = (
+        (K, M, D)
+        for D in Ds
+        if D <= max(Ks)
+        for K in Ks
+        for M in range(K + 1)
+        if Ms is None or M in Ms
+    )
+    pairs = [pair for pair in asked if not refusal(*pair)]
     if not pairs:
-        reason = setting.refusal(max(Ks), min(Ms or [1]))
+        reason = refusal(max(Ks), min(Ms or [1]), min(Ds))
         raise InputError(f"no size is left to search: {reason}. Choose another K or M.")
-    found = list(islice(((K, M, q) for q in qs for K, M in pairs), MAX_SIZES + 1))
+    every = ((K, M, q, D) if D > 1 else (K, M, q) for q in qs for K, M, D in pairs)
+    found: list[Size] = list(islice(every, MAX_SIZES + 1))
     if len(found) > MAX_SIZES:
         raise InputError(
             f"that is {len(pairs) * len(qs):,} sizes, and one search takes at most {MAX_SIZES:,}. "
@@ -47,14 +72,14 @@ def sizes(
 
 
 def sweep(
-    setting: Setting, chosen: Sequence[Size], timeout: float, starting: Callable[[Size], object]
+    setting: AnySetting, chosen: Sequence[Size], timeout: float, starting: Callable[[Size], object]
 ) -> Sweep:
     """Give each size ``timeout`` seconds. Ctrl-C ends the sweep, and keeps the bounds reached."""
     results = []
     try:
         for size in chosen:
             starting(size)
-            job = Search(setting, Params(*size))
+            job = Search(setting, params(size))
             try:
                 job.run(timeout)
             finally:
