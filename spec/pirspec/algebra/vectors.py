@@ -1,6 +1,6 @@
 """Long messages: NumPy arrays of element numbers, combined symbol by symbol."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -52,6 +52,22 @@ def combine(field: Field, terms: Sequence[tuple[Element, Symbols]], length: int)
             table.take(message[start : start + _PIECE], out=product, mode="wrap")
             _add_into(field, piece, product)
     return total
+
+
+def pivot_columns(field: Field, matrix: Symbols) -> Iterator[int]:
+    """The columns of a matrix of element numbers that are independent of those before them."""
+    exp, logs = _tables(field)
+    rows, left = matrix.copy(), np.ones(len(matrix), bool)
+    for column in range(rows.shape[1]):
+        found = np.flatnonzero(left & (rows[:, column] != 0))
+        if len(found):
+            yield column
+            pivot, others = found[0], found[1:]
+            left[pivot] = False
+            scaled = _multiples(-field(int(rows[pivot, column])) ** -1)[rows[pivot, column:]]
+            cleared = rows[others, column:]
+            _add_into(field, cleared, exp[logs[cleared[:, :1]] + logs[scaled]])
+            rows[others, column:] = cleared
 
 
 def frobenius(field: Field, message: Symbols, k: int) -> Symbols:
