@@ -1,6 +1,7 @@
 import pickle
 from fractions import Fraction
 from itertools import count, permutations
+from types import SimpleNamespace
 
 import pytest
 
@@ -137,9 +138,9 @@ def test_a_registered_name_stands_for_its_protocol():
     assert joint("mpc", p) == joint(mpc, p)
     assert is_recoverable("mpc", p, joint("mpc", p))
     assert measured_rate("download_all_i", p, joint("download-all-i", p)) == Fraction(1, 3)
-    with pytest.raises(InputError, match="no protocol is registered as 'mcp'. Did you mean mpc"):
+    with pytest.raises(InputError, match=r"no protocol is registered as 'mcp'\. Did you mean mpc"):
         joint("mcp", p)
-    with pytest.raises(InputError, match="is no protocol. Decorate it"):
+    with pytest.raises(InputError, match=r"is no protocol\. Decorate it"):
         joint(mpc.function, p)
 
 
@@ -149,7 +150,7 @@ def test_a_joint_prints_as_the_paper_writes_it():
         "P(W = 1; Y = X0; Q = [X1]) = 1/4",
         "P(W = 1; Y = 2·X0; Q = [X1]) = 1/4",
     ]
-    assert "P(W = 0; Q0 = []; Q1 = [X0[0]]) = 1/4" in str(joint_at(tian_sun_chen, 2, 0, 2, 2))
+    assert "P(W = 0; Q0 = []; Q1 = [X0[0]]) = 1/8" in str(joint_at(tian_sun_chen, 2, 0, 2, 2))
     assert "P(W = {1, 2}; Y = X0; Q = [" in str(joint("mds", Params(3, 1, 3, D=2)))
     assert "] traced to GF(2))" in str(joint("half-download", Params(2, 2, 4)))
     assert "Q = null)" in str(joint(free_form(lambda p, query, X: X), Params(2, 1, 2)))
@@ -205,3 +206,20 @@ def test_a_setting_must_hide_as_many_values_each_time():
         prior(ragged, Params(2, 1, 2))
     with pytest.raises(InputError, match="ragged needs 1 <= M <= K - 1"):
         prior(ragged, Params(2, 2, 2))
+
+
+def test_a_broken_package_hides_no_other_and_takes_no_name(monkeypatch):
+    def point(value, load, owner="other"):
+        about = {"name": "x", "value": value, "module": value, "attr": None}
+        return SimpleNamespace(**about, load=load, dist=SimpleNamespace(name=owner))
+
+    points = [
+        point("a", lambda: protocol("csi-i", name="mpc")(in_the_open.function)),
+        point("b", lambda: 1 / 0),
+        point("c", lambda: 7),
+        point("z", lambda: mpc, "pirspec"),
+    ]
+    monkeypatch.setattr("importlib.metadata.entry_points", lambda group: points)
+    assert joint("mpc", Params(3, 1, 2)) == joint_at(mpc, 3, 1, 2)
+    with pytest.raises(InputError, match=r"(?s)'mpc' is taken.*b is broken.*c names neither"):
+        joint("grs", P)

@@ -11,8 +11,11 @@ from pirspec.converses.secrets import TooLarge
 from pirspec.model.params import Params
 from pirspec.model.setting import SettingProgram
 
-STEPS = 100_000
+STEPS = 25_000
 """Enough for each bundled cell that the game settles with K <= 6 at q = 2, or K <= 5 at q = 3."""
+
+MAX_DATABASES = 256
+"""Where q to the power K is larger, so few steps would seldom finish the game."""
 
 
 @lru_cache(maxsize=256)
@@ -22,7 +25,8 @@ def bound_beside(
     """The best bound for all protocols over p's field that comes cheaply, up to this download."""
     if p.N > 1 or program.refusal(p):
         return None
+    limit = for_steps(steps if p.q**p.K <= MAX_DATABASES else 0)
     try:
-        return best_bound(program, p.K, p.M, p.q, p.D, limit=for_steps(steps), enough=download)
+        return best_bound(program, p.K, p.M, p.q, p.D, limit=limit, enough=download)
     except TooLarge:
         return None

@@ -9,6 +9,7 @@ from pirspec.cli import capacity_tables as capacities
 from pirspec.cli.arguments import family_options, require_writable, size_options
 from pirspec.cli.capacity_plot import picture
 from pirspec.cli.saving import saved_first
+from pirspec.cli.sheets import one_style
 from pirspec.cli.terminal import protected_stdout
 from pirspec.errors import InputError
 from pirspec.model.setting import BUNDLED, Setting, program_of
@@ -54,7 +55,7 @@ def command(
     Without -K, the formulas. With it, exact values. With -q too, the registered protocol that
     claims the highest rate over that field. SETTING is a bundled one, by default the paper's four.
     """
-    style = _one_style(style, shorthands)
+    style = one_style(style, shorthands)
     settings = capacities.PAPER_SETTINGS if setting is None else (_bundled(setting),)
     families = capacities.families(N, T, D)
     wide = bool(N or T or D) or settings[0] not in list(Setting)
@@ -90,10 +91,3 @@ def _bundled(name: str) -> str:
             f"ones: {', '.join(BUNDLED)}. To measure a protocol's rate in it, run pirspec check."
         )
     return program_of(name).name
-
-
-def _one_style(style: str | None, shorthands: dict[str, bool]) -> str:
-    asked = {name for name, given in shorthands.items() if given} | ({style} if style else set())
-    if len(asked) > 1:
-        raise InputError(f"{' and '.join(sorted(asked))} were asked for at once. Choose one.")
-    return asked.pop() if asked else "table"

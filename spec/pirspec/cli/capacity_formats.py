@@ -1,7 +1,5 @@
 """Capacities as a table, JSON, CSV and LaTeX."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -10,22 +8,11 @@ import attrs
 import click
 
 from pirspec.cli.capacity_tables import Formula, Row
+from pirspec.cli.sheets import Math, as_csv, as_latex, one_line
 from pirspec.cli.terminal import say, table
-from pirspec.reports.text import printable
 from pirspec.theory.published import PAPER, Converse
 
 Record = dict[str, str | int | Fraction | None]
-
-
-@attrs.frozen
-class Math:
-    """A cell that LaTeX sets as mathematics."""
-
-    text: str
-    latex: str
-
-    def __str__(self) -> str:
-        return self.text
 
 
 @attrs.frozen
@@ -88,11 +75,11 @@ def show(sheet: Sheet, style: str) -> None:
         document = {"format": 2 if sheet.wide else 1, "results": sheet.records}
         click.echo(json.dumps(document, indent=2, default=str))
     elif style == "csv":
-        click.echo(_csv(sheet.records), nl=False)
+        click.echo(as_csv([_csv_columns(record) for record in sheet.records]), nl=False)
     elif style == "latex":
-        click.echo(_latex(sheet))
+        click.echo(as_latex(sheet.cells, sheet.notes))
     else:
-        table(list(sheet.cells[0]), ([_one_line(c) for c in row.values()] for row in sheet.cells))
+        table(list(sheet.cells[0]), ([one_line(c) for c in row.values()] for row in sheet.cells))
         general = [_ALL_GENERAL] * (not sheet.wide and any(map(_has_source, sheet.records)))
         say("\n".join(["", *general, *sheet.notes]))
 
@@ -166,18 +153,6 @@ def _citations(sources: Iterable[str]) -> list[str]:
     return sorted(dict.fromkeys(notes), key=lambda note: note != _THEOREMS)
 
 
-def _one_line(cell: object) -> str:
-    return printable(str(cell)).replace("\n", r"\n")
-
-
-def _csv(records: Sequence[Record]) -> str:
-    lines = [_csv_columns(record) for record in records]
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows([list(lines[0]), *(line.values() for line in lines)])
-    return text.getvalue()
-
-
 def _csv_columns(record: Record) -> dict[str, object]:
     """A spreadsheet reads 1/2 as a date and =1+1 as a formula, so no cell may look like either."""
     columns: dict[str, object] = {}
@@ -188,43 +163,7 @@ def _csv_columns(record: Record) -> dict[str, object]:
         elif name == "formula":
             columns[name] = f"rate = {value}"
         elif name == "best_protocol" and isinstance(value, str):
-            columns[name] = ("" if value[:1].isalpha() else "'") + _one_line(value)
+            columns[name] = ("" if value[:1].isalpha() else "'") + one_line(value)
         else:
             columns[name] = value
     return columns
-
-
-_LATEX = str.maketrans(
-    {
-        **{c: f"\\{c}" for c in "#$%&_{}"},
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
-
-
-def _latex(sheet: Sheet) -> str:
-    def line(cells: Iterable[object]) -> str:
-        texts = (
-            f"${cell.latex}$" if isinstance(cell, Math) else _one_line(cell).translate(_LATEX)
-            for cell in cells
-        )
-        return " & ".join(texts) + r" \\"
-
-    headings = [Math(name, name) if len(name) == 1 else name for name in sheet.cells[0]]
-    return "\n".join(
-        [
-            *(f"% {note}" for note in sheet.notes),
-            rf"\begin{{tabular}}{{{'l' * len(headings)}}}",
-            r"\hline",
-            line(headings),
-            r"\hline",
-            *(line(row.values()) for row in sheet.cells),
-            r"\hline",
-            r"\end{tabular}",
-        ]
-    )

@@ -16,6 +16,7 @@ from pirspec.bounds.finding import (
 )
 from pirspec.cli.arguments import demand_option, require_writable, size_options
 from pirspec.cli.saving import saved_first
+from pirspec.cli.sheets import one_style
 from pirspec.cli.terminal import complain, protected_stdout, say, table
 from pirspec.converses import storage
 from pirspec.converses.certificate import Certificate
@@ -85,8 +86,7 @@ def command(
         return _verify(saved)
     if name is None:
         raise InputError("name a setting, as in: pirspec converse csi-i -K 9 -M 2")
-    if as_json and latex:
-        raise InputError("json and latex were asked for at once. Choose one.")
+    one_style(None, {"json": as_json, "latex": latex})
     seconds(timeout)
     require_writable(output)
     bounds: list[Bound] = []
