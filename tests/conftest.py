@@ -31,7 +31,9 @@ def pytest_configure(config):
 
 def pytest_report_header(config):
     if config.option.hypothesis_profile == "deep":
-        return f"To repeat this run: tox -e deep -- --hypothesis-seed={config.option.hypothesis_seed}"
+        return (
+            f"To repeat this run: tox -e deep -- --hypothesis-seed={config.option.hypothesis_seed}"
+        )
     return None
 
 

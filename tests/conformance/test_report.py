@@ -15,8 +15,8 @@ from pirspec.conformance import Report, check
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.witness import BrokenLemma
 from pirspec.reports import storage
+from pirspec.reports.contents import Remark
 from pirspec.reports.files import write_file
-from pirspec.reports.report import Remark
 
 
 @cache

@@ -38,9 +38,11 @@ def test_a_subclass_gets_its_own_settings_and_invariants():
     class Short(Counting.TestCase):
         settings = settings(max_examples=4, stateful_step_count=3, deadline=1e-3)
 
-    assert unittest.defaultTestLoader.loadTestsFromTestCase(Short).run(
-        unittest.TestResult()
-    ).wasSuccessful()
+    assert (
+        unittest.defaultTestLoader.loadTestsFromTestCase(Short)
+        .run(unittest.TestResult())
+        .wasSuccessful()
+    )
     assert len(set(steps)) == 4
     assert max(map(steps.count, steps)) == 3
 

@@ -20,7 +20,8 @@ from pirspec.model.coins import Coins
 from pirspec.model.params import Params
 from pirspec.model.setting import SettingProgram, program_of
 from pirspec.model.user import User
-from pirspec.reports.result import Result, conclude
+from pirspec.reports.concluding import conclude
+from pirspec.reports.result import Result
 from pirspec.theory.lemmas import Secret, suspects
 
 _MAX_SITUATIONS = 400
