@@ -52,6 +52,11 @@ def family_options(command: Command) -> Command:
     return _with_sizes(command, {"N": "Servers", "T": "Servers that collude", "D": "Demands"})
 
 
+def demand_option(command: Command) -> Command:
+    """Add -D alone, for what is only about one server."""
+    return _with_sizes(command, {"D": "Demands"})
+
+
 def _with_sizes(command: Command, meanings: dict[str, str]) -> Command:
     for name, meaning in reversed(meanings.items()):
         command = click.option(

@@ -68,7 +68,9 @@ def command(
         found = sweep(setting, chosen, timeout, starting)
     files = {} if found.interrupted else {emit: found.results[0].source}
     with saved_first(files, overwrite=False) as saved:
-        formats.show([formats.beside_bound(r, hurried=found.interrupted) for r in found.results], style)
+        formats.show(
+            [formats.beside_bound(r, hurried=found.interrupted) for r in found.results], style
+        )
         if style == "table" and not found.settled and not found.interrupted:
             say("\nOut of time: the least download lies in the range shown. Raise --timeout.")
         if found.interrupted:
