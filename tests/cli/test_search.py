@@ -1,3 +1,4 @@
+import csv
 import json
 from itertools import count
 
@@ -26,7 +27,9 @@ def test_json():
     entry = {"setting": "pcsi-i", "K": 3, "M": 2, "q": 2, "download": 1, "optimal": True}
     assert json.loads(result.stdout) == {
         "format": 1,
-        "results": [entry | {"matrix": [[1, 1, 1]], "lower_bound": 1}],
+        "results": [
+            entry | {"matrix": [[1, 1, 1]], "lower_bound": 1, "converse": "1", "settled": True}
+        ],
     }
     assert (result.exit_code, result.stderr) == (0, "")
 
@@ -56,22 +59,37 @@ def test_sizes_outside_the_setting_are_skipped(flags, sizes):
 
 def test_one_size_shows_its_matrix():
     lines = words(run("search csi-i -K 4 -M 1 -q 2").stdout)
-    assert ["csi-i", "4", "1", "2", "2", "yes"] in lines
+    assert ["csi-i", "4", "1", "2", "2", "yes", "2", "settled"] in lines
     assert lines[-2:] == [list("1100"), list("0011")]
 
 
 def test_a_mixture_shows_each_matrix():
     text = run("search csi-any -K 2 -M 1 -q 2").stdout
-    assert ["csi-any", "2", "1", "2", "1", "1/2", "yes"] in words(text)
+    assert ["csi-any", "2", "1", "2", "1", "1/2", "yes", "0", "open"] in words(text)
     assert "probability 1/2, and W in S for the last 0 of 2 columns:\n  1 1\n" in text
     assert text.endswith("(no rows)\n")
 
 
 def test_several_sizes_show_only_the_table():
-    assert words(run("search pcsi-i -K 4 -M 2 -q 2,3").stdout)[2:] == [
-        ["pcsi-i", "4", "2", "2", "4", "yes"],
-        ["pcsi-i", "4", "2", "3", "2", "yes"],
+    assert words(run("search pcsi-i -K 4 -M 2 -q 2,3").stdout)[2:-3] == [
+        ["pcsi-i", "4", "2", "2", "4", "yes", "3", "open"],
+        ["pcsi-i", "4", "2", "3", "2", "yes", "2", "settled"],
     ]
+
+
+def test_several_demands_take_a_new_format():
+    document = json.loads(run("search si -K 4 -M 1 -q 2 -D 2 --json").stdout)
+    (entry,) = document["results"]
+    assert (document["format"], entry["D"], entry["download"], entry["settled"]) == (2, 2, 3, True)
+    assert "-K 4 -M 1 -q 2 -D 2" in run("search si -K 4 -M 1 -q 2 -D 2 --emit a.py").stdout
+
+
+def test_csv_has_no_fraction_that_could_be_read_as_a_date():
+    text = run("search csi-any -K 2 -M 1 -q 2 --csv").stdout
+    (row,) = csv.DictReader(text.splitlines())
+    assert (row["expected_download_numerator"], row["expected_download_denominator"]) == ("1", "2")
+    assert (row["setting"], row["converse_numerator"], row["settled"]) == ("csi-any", "0", "False")
+    assert "/" not in text
 
 
 def test_out_of_time(monkeypatch):
@@ -110,6 +128,8 @@ def test_emit(tmp_path):
     ("line", "message"),
     [
         ("csi-iii -K 4 -q 2", "not a setting"),
+        ("csi-i -K 4 -q 2 --csv --latex", "Choose one"),
+        ("csi-ii -K 4 -q 2 -D 2 -M 2", "D must be 1"),
         ("csi-i -K 4", "needs -K and -q"),
         ("csi-i -q 2", "needs -K and -q"),
         ("csi-i -K 4 -M 4..6 -q 2", "csi-i needs 1 <= M <= K - 1"),

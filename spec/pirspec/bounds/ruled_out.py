@@ -108,8 +108,11 @@ def _of_one_word(p: Params, support: list[int]) -> Iterator[Unserved]:
 def _peelings(prior: Prior, p: Params) -> list[Peel]:
     proof = paper.converse(prior, p.K, p.M).proof
     assert isinstance(proof, Chain | Halves)
-    halves = isinstance(proof, Halves) and (*proof.without_j, *proof.without_k, *proof.shared)
-    steps = proof.steps if isinstance(proof, Chain) else halves or ()
+    steps = (
+        proof.steps
+        if isinstance(proof, Chain)
+        else proof.without_j + proof.without_k + proof.shared
+    )
     return [step for step in steps if isinstance(step, Peel) and step.new is not None]
 
 
@@ -122,8 +125,9 @@ class _Matrix:
             accumulate(
                 {},
                 (
-                    (self.column(*((index, 0) if isinstance(index, int) else index), k), c**power)
+                    (self.column(message, part, k), c**power)
                     for index, c in row
+                    for message, part in [(index, 0) if isinstance(index, int) else index]
                     for k, power in enumerate(self.powers)
                 ),
             )

@@ -60,8 +60,8 @@ _OPENING = (
     ),
     Step(
         "Peeling: if $A$ and $Y$ determine $X$, then $H(A | G) ≥ H(X | Y, G) + H(A | G, Y, X)$.",
-        "For any $G$, the left side less the right is $I(A; Y | G) + I(X; G | A, Y) − H(X | A, Y)$. "
-        "The first two terms are never negative, and the last is 0.",
+        "For any $G$, the left side less the right is $I(A; Y | G) + I(X; G | A, Y) − H(X | A, Y)$."
+        " The first two terms are never negative, and the last is 0.",
     ),
 )
 _SHARING = Step(
@@ -70,7 +70,7 @@ _SHARING = Step(
     "last term is 0.",
 )
 _EXCHANGE = Step(
-    "Exchange: if $A$ and $Y$ determine $X$, and $H(X | A) ≥ H(Y)$, then $A$ and $X$ determine $Y$.",
+    "Exchange: if $A$ and $Y$ determine $X$, and $H(X | A) ≥ H(Y)$, $A$ and $X$ determine $Y$.",
     "$H(Y | A, X) = H(X | A, Y) − I(Y; A) − (H(X | A) − H(Y))$, which is at most 0.",
 )
 

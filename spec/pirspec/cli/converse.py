@@ -95,9 +95,14 @@ def command(
         chosen = _sizes(judged.program, K or DEFAULT_K, M, q, D or (1,))
         try:
             for size in chosen:
-                options = {"limit": for_seconds(timeout), "target": judged.target}
                 bounds.append(
-                    best_bound(judged.program, *size, scalar_linear=scalar_linear, **options)
+                    best_bound(
+                        judged.program,
+                        *size,
+                        scalar_linear=scalar_linear,
+                        limit=for_seconds(timeout),
+                        target=judged.target,
+                    )
                 )
         except KeyboardInterrupt:
             if not bounds:
@@ -172,7 +177,7 @@ def _show_table(bounds: Sequence[Bound], program: SettingProgram) -> None:
         ),
     )
     kind = "scalar-linear protocols" if bounds[0].certificate.scalar_linear else "all protocols"
-    say(f"\nEach bound is checked, and holds for {kind}. Give one size to see its proof.")
+    say(f"\nEach bound is checked, for {kind}. Give one size to see its proof.")
     for reason in dict.fromkeys(bound.unfinished for bound in bounds if bound.unfinished):
         say(f"* More may hold over that field: {reason}.")
 

@@ -55,14 +55,14 @@ def _statement(bound: Bound) -> str:
 def _scope(bound: Bound, program: SettingProgram, proof: Worded) -> str:
     c, last = bound.certificate, len(proof.general)
     rest = f"Steps {last + 1} to {last + len(proof.particular)}"
-    field = f"over GF({c.q}) only" if bound.source == "the game" else "over every field"
-    text = f"Steps 1 to {last} hold at all sizes. {rest} are checked at this size, {field}"
-    if words := generality(c, prior_of(program)):
+    field = f"over GF({c.q})" if bound.source == "the game" else "over every field"
+    words = generality(c, prior_of(program))
+    size = "this size" if words else "this size only"
+    text = f"Steps 1 to {last} hold at all sizes. {rest} are checked at {size}, {field}"
+    if words:
         formula, sizes = words.split(", for all ")
         sizes = re.sub(r"[(\dKM][^a-z]*[)\dKM]|[KM]", r"$\g<0>$", sizes)
         text += f". With symbols for the sizes, they prove ${formula}$ for all {sizes}"
-    else:
-        text += ", and at no other size"
     stopped = f" More may hold over GF({c.q}): {bound.unfinished}." if bound.unfinished else ""
     return f"{text}.{stopped} Checked: the download is at least ${c.download}$."
 

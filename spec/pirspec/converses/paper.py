@@ -110,7 +110,7 @@ def two_left(n: Size, M: Size) -> list[For]:
 
 
 def half_of_K(K: int, M: int) -> Chain | Halves:
-    """K/2, for M <= (K + 1)/2. Lu and Jafar state this bound. For odd K one message is left over."""
+    """K/2, for M <= (K + 1)/2. Lu and Jafar state this. For odd K one message is left over."""
     n = K // 2
     low, high = steps(pairs(n, M, first=n)), steps(pairs(n, M, first=n + 1))
     return Halves(2 * n, n, low, high, steps(two_left(n, M))) if K % 2 else Chain(low)

@@ -203,7 +203,7 @@ def protocol_source(
         claim=textwrap.fill(claim, _WIDTH),
         # A protocol that downloads nothing has no rate to claim.
         fractions="from fractions import Fraction\n\n" if download else "",
-        rate=f"    rate=lambda p: {Fraction(1) / download!r},\n" if download else "",
+        rate=f"    rate=lambda p: {Fraction(p.D) / download!r},\n" if download else "",
         tables="\n".join(tables),
         name=str(setting).replace("-", "_")
         + "".join(f"_{x.lower()}{getattr(p, x)}" for x in letters),

@@ -47,7 +47,7 @@ class Result:
         return self.expected_lower_bound == self.expected_download
 
     def source(self) -> str:
-        """A protocol file whose rate is one over ``expected_download``."""
+        """A protocol file whose rate is D over ``expected_download``."""
         p = Params(self.K, self.M, self.q, D=self.D)
         return protocol_source(self.setting, p, self.mixture, optimal=self.expected_optimal)
 
