@@ -9,6 +9,7 @@ from random import Random
 import attrs
 import pytest
 
+from pirspec import InputError
 from pirspec.bounds.finding import best_bound
 from pirspec.converses import all_sizes, by_cases, paper, storage
 from pirspec.converses.certificate import (
@@ -195,7 +196,7 @@ def test_no_damage_crashes_the_checker_or_proves_more_than_is_true(key):
             holder[last] = random.choice(junk)
         try:
             found = proved(storage.from_entry(damaged), program_of(true.setting))
-        except Rejected:
+        except InputError:
             rejected += 1
         else:
             assert found <= true.download  # which a protocol reaches

@@ -217,7 +217,7 @@ class _Writer:
         self.add(
             f"Either $H(A) ≥ {self.c.K}$, or we may take $H({X} | A) = 1$.",
             "A scalar-linear answer gives each message wholly or not at all. If it gives all of "
-            f"them, the first holds. Otherwise rename the messages, so that it does not give ${X}$.",
+            f"them, the first holds. If not, rename the messages so that it does not give ${X}$.",
         )
         self.add(f"$H(A) ≥ H(A | {X})$", "Conditioning does not raise entropy.")
         self.total(self.chain(proof.steps, X))

@@ -51,7 +51,9 @@ def show(rows: Sequence[Row], style: str) -> None:
     elif rows and style == "csv":
         click.echo(as_csv([_columns(row) for row in rows]), nl=False)
     elif rows and style == "latex":
-        click.echo(as_latex([_cells(row, demands) for row in rows], _NOTES))
+        # A range shows already that a download is not known to be optimal, and a page is narrow.
+        cells = [{k: v for k, v in _cells(row, demands).items() if k != "optimal"} for row in rows]
+        click.echo(as_latex(cells, _NOTES))
     elif rows:
         cells = [_cells(row, demands) for row in rows]
         table(list(cells[0]), (list(row.values()) for row in cells))
