@@ -7,10 +7,12 @@ from fractions import Fraction
 import attrs
 import click
 
+from pirspec.cli.capacity_fields import OverField, Standing
 from pirspec.cli.capacity_tables import Formula, Row
 from pirspec.cli.sheets import Math, as_csv, as_latex, one_line
 from pirspec.cli.terminal import say, table
-from pirspec.theory.published import PAPER, Converse
+from pirspec.theory.capacity import Capacity
+from pirspec.theory.published import PAPER, Converse, Result
 
 Record = dict[str, str | int | Fraction | None]
 
@@ -25,12 +27,20 @@ class Sheet:
     wide: bool
 
 
-_FRACTIONS = ("capacity", "scalar_linear_capacity", "claimed_rate", "lower_bound")
+_FRACTIONS = (
+    "capacity",
+    "scalar_linear_capacity",
+    "claimed_rate",
+    "lower_bound",
+    "field_capacity_at_most",
+)
 _THEOREMS = f"Theorems are those of {PAPER}."
 _CONVERSES = {
     Converse.GENERAL: "A general converse holds for all protocols.",
     Converse.SYMMETRIC: "A symmetric converse holds only for protocols that treat servers alike.",
 }
+_PROOFS = "checked: pirspec converse proves the converse. cited: it is taken on trust."
+_OVER_FIELD = "settled: over that field, the search meets a checked converse."
 _PSI = "Psi(x, n) = 1/(1 + x + ... + x^(n-1))."
 _LOWER_BOUND = "A lower bound is a rate that is reached. It has no converse."
 _ALL_GENERAL = "Each capacity has a general converse. For several servers, add -N."
@@ -44,7 +54,8 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
         r = f.result
         head = {"setting": r.setting, "quantity": r.quantity}
         record: Record = {**head, "formula": f.value, "range": f.sizes, "source": r.source}
-        records.append(record | ({"converse": r.converse} if wide else {}))
+        record |= {"converse": r.converse} if wide else {}
+        records.append(record | {"proof": _proof(r) if r.converse else None})
         cells.append(
             {
                 **head,
@@ -52,9 +63,10 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
                 "range": Math(f.sizes, f.latex_sizes),
                 "source": _short(r.source),
                 **({"converse": r.converse or "none"} if wide else {}),
+                "proof": _proof(r) if r.converse else "-",
             }
         )
-    notes = [_PSI] * any("Psi" in f.value for f in formulas)
+    notes = [_PSI] * any("Psi" in f.value for f in formulas) + [_PROOFS]
     notes += _explained(f.result.converse for f in formulas) if wide else []
     return Sheet(records, cells, [*notes, *_citations(f.result.source for f in formulas)], wide)
 
@@ -62,6 +74,8 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
 def of_values(rows: Sequence[Row], *, wide: bool) -> Sheet:
     known = [row for row in rows if row.capacity or row.lower_bound]
     notes = _explained(row.converse for row in known) if wide else []
+    notes += [_PROOFS] * any(row.capacity for row in rows)
+    notes += [_OVER_FIELD] * any(row.over_field for row in rows)
     notes += _citations(source for row in rows for source in _sources(row))
     if any(row.best for row in rows):
         notes.append("A claimed rate is the protocol's own word: pirspec check tests it.")
@@ -105,6 +119,9 @@ def _record(row: Row, wide: bool) -> Record:
         record |= {letter: getattr(row.sizes, letter) for letter in "NTD"}
         record["converse"] = row.converse
         record["lower_bound"], record["lower_bound_source"] = row.lower_bound or (None, None)
+    record["proof"] = _proof(row.capacity) if row.capacity else None
+    record["field_capacity_at_most"] = row.over_field.rate if row.over_field else None
+    record["field_capacity"] = row.over_field.standing.name.lower() if row.over_field else None
     return record
 
 
@@ -123,10 +140,21 @@ def _cells(row: Row, letters: Sequence[str], wide: bool) -> dict[str, object]:
         cells["capacity"] = Math(f">= {row.lower_bound[0]}", rf"\ge {row.lower_bound[0]}")
     if wide:
         cells["converse"] = row.converse or "none"
+    cells["proof"] = _proof(row.capacity) if row.capacity else "-"
     if row.q:
         cells["best protocol"] = row.best.protocol if row.best else "-"
         cells["claimed rate"] = _fraction(row.best.rate) if row.best else "-"
+        cells["over GF(q)"] = _over_field(row.over_field) if row.over_field else "-"
     return cells
+
+
+def _proof(known: Result | Capacity) -> str:
+    return "checked" if known.checked else "cited"
+
+
+def _over_field(over: OverField) -> str:
+    is_open = over.standing is Standing.OPEN
+    return f"{over.standing} {over.rate}" if is_open else f"{over.rate} {over.standing}"
 
 
 def _sources(row: Row) -> list[str]:

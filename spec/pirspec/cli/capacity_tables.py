@@ -9,7 +9,9 @@ from typing import NamedTuple
 import attrs
 
 from pirspec.cli.capacity_claims import Claim, best_claims
+from pirspec.cli.capacity_fields import OverField, over_field
 from pirspec.errors import InputError
+from pirspec.model.params import Params
 from pirspec.theory.capacity import (
     Capacity,
     capacity,
@@ -59,6 +61,7 @@ class Row:
     lower_bound: tuple[Fraction, str] | None
     """Only where there is no capacity."""
     best: Claim | None
+    over_field: OverField | None = None
 
     @property
     def converse(self) -> Converse | None:
@@ -133,11 +136,20 @@ def values(
     if not q:
         return rows, []
     claims, problems = best_claims(sizes, q)
-    return [
-        attrs.evolve(row, q=order, best=claims.get((row.setting, row.sizes, order)))
-        for row in rows
+    # The field is outermost, so that each is built once.
+    over = {
+        order: [_over(row, order, claims.get((row.setting, row.sizes, order))) for row in rows]
         for order in q
-    ], problems
+    }
+    return [over[order][n] for n in range(len(rows)) for order in q], problems
+
+
+def _over(row: Row, q: int, best: Claim | None) -> Row:
+    K, M, N, T, D = row.sizes
+    p, claimed = Params(K, M, q, N, T, D), best.rate if best else None
+    return attrs.evolve(
+        row, q=q, best=best, over_field=over_field(row.setting, p, row.capacity, claimed)
+    )
 
 
 def _row(setting: str, sizes: Sizes) -> Row:

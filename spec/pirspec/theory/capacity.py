@@ -23,6 +23,8 @@ class Capacity:
     value: Fraction
     source: str
     converse: Converse = Converse.GENERAL
+    checked: bool = attrs.field(default=False, eq=False, repr=False)
+    """Whether ``pirspec converse`` proves that converse. Otherwise it is only cited."""
 
     @property
     def general(self) -> bool:
@@ -147,7 +149,7 @@ def _known(setting: AnySetting, sizes: Sizes, *wanted: Quantity) -> list[tuple[F
 def _first(setting: AnySetting, sizes: Sizes, *wanted: Quantity) -> Capacity | None:
     for value, result in _known(setting, sizes, *wanted):
         if result.converse:
-            return Capacity(value, result.source, result.converse)
+            return Capacity(value, result.source, result.converse, result.checked)
     return None
 
 

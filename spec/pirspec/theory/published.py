@@ -99,6 +99,11 @@ class Result:
             return Converse.SCALAR_LINEAR
         return Converse.SYMMETRIC if self.symmetric else Converse.GENERAL
 
+    @property
+    def checked(self) -> bool:
+        """Whether ``pirspec.converses`` proves its converse. Otherwise that is only cited."""
+        return self.converse is not None and not self.several
+
     def is_for(self, N: int, T: int, D: int) -> bool:
         servers, collusion, demands = (letter in self.several for letter in "NTD")
         return (N > 1) == servers and (T == 1 or collusion) and (D > 1) == demands
