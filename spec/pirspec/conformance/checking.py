@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from pirspec.conformance.conversing import compare, with_converse
 from pirspec.conformance.options import Options
 from pirspec.conformance.smaller import small_failure
 from pirspec.conformance.sweep import QUICK, Request, Sizes, plan
@@ -207,6 +208,7 @@ class Checker:
                         findings,
                         self.judged.target if self.judged else None,
                     )
+                    result = with_converse(result, findings)
                 except ProtocolError as error:
                     self._broken(task.entry, str(task.case.p), error)
                     return False
@@ -262,8 +264,11 @@ def _decide(
     method, quick = options.method, QUICK * (6 if options.method == "sampled" else 1)
     budget = Budget(min(options.timeout, 1e9), progress, quick if optional else None)
     if optional:
-        return decide(case, EXACT if method == "auto" else method, budget, parties=parties)
-    return decide(case, method, budget, workers, parties)
+        findings = decide(case, EXACT if method == "auto" else method, budget, parties=parties)
+    else:
+        findings = decide(case, method, budget, workers, parties)
+    compare(case, parties, findings, min(options.timeout, 1e9), quick=optional)
+    return findings
 
 
 def _decide_packed(packed: bytes, asked: Any, optional: bool, options: Options) -> Findings | Lost:

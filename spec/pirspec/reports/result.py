@@ -9,6 +9,7 @@ import attrs
 from pirspec.algebra.integers import shown
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.verdict import Caution, Findings, Note, Privacy, Recoverability, Status
+from pirspec.engines.frame.witness import ShortQuery
 from pirspec.errors import ProtocolError
 from pirspec.model.protocol import claimed_rate
 from pirspec.model.params import Params
@@ -28,6 +29,10 @@ class Rate:
     general_capacity: Fraction | None = None
     source: str | None = None
     claimed: Fraction | None = attrs.field(default=None, repr=shown)
+    least_download: Fraction | None = None
+    """For a proved protocol with one server: a checked bound for all protocols over its field."""
+    settled: bool = False
+    """Whether its download meets that bound, so that its rate is the capacity over the field."""
 
     @property
     def below_claim(self) -> bool:
@@ -63,6 +68,7 @@ class Result:
     """Whether the setting is a user's own, whatever its name."""
     setting_target: str | None = None
     """Where to find such a setting, unless it came with the protocol."""
+    short_query: ShortQuery | None = None
 
     @property
     def status(self) -> Status:

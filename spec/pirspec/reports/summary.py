@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
+from pirspec.reports.converse_text import settled_lines, short_query_lines
 from pirspec.reports.explanation import explain, headline, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.sampling_text import looked_for
@@ -29,6 +30,8 @@ def rate_cell(result: Result) -> str:
     rate = result.rate
     # A rate means nothing beside a capacity if the protocol leaks or fails to recover.
     is_broken = result.privacy.witness or result.recoverability.witness
+    if rate.settled and rate.value not in (None, rate.general_capacity):
+        return f"{brief(rate.value)} = capacity over the field"
     if rate.value is None or rate.capacity is None or is_broken:
         return brief(rate.value)
     kind = "capacity" if rate.capacity == rate.general_capacity else "scalar-linear capacity"
@@ -111,6 +114,9 @@ def remark_lines(report: Contents, *, verbose: bool = False) -> Iterator[str]:
     )
     yield from _capped(list(dict.fromkeys(notes)), verbose)
     yield from _capped([line for r in report.results for line in _undecided(r)], verbose)
+    for results in by_protocol(report.results):
+        yield from short_query_lines(results)
+    yield from settled_lines(report.results)
     yield from caution_lines(report)
     skipped: dict[tuple[str, str], list[str]] = {}
     for remark in report.skipped:

@@ -9,7 +9,7 @@ import attrs
 
 from pirspec.algebra.integers import shown
 from pirspec.engines.frame.laws import Leakage
-from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak
+from pirspec.engines.frame.witness import BrokenLemma, FailedRecovery, Guesser, Leak, ShortQuery
 
 
 class Status(StrEnum):
@@ -72,6 +72,8 @@ class Findings:
     """The expected download from all the servers, in messages."""
     wanted: Fraction = Fraction(1)
     """The expected number of wanted items."""
+    least_download: Fraction | None = None
+    short_query: ShortQuery | None = None
     blind_guess: Fraction | None = None
     scalar_linear: bool | None = None
     notes: list[Note] = attrs.Factory(list)

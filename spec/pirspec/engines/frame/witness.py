@@ -136,3 +136,14 @@ class Guesser:
     false_alarm: float
     seed: int
     servers: tuple[int, ...] = (0,)
+
+
+@attrs.frozen
+class ShortQuery:
+    """A query that downloads less than a converse allows, and a secret that it cannot serve."""
+
+    query: SeenQuery
+    download: Fraction
+    least: Fraction
+    secret: Secret
+    """With several demands, W is any one of them."""
