@@ -87,6 +87,7 @@ HEAVY = (
     "cli/test_check.py::test_a_size_out_of_reach",
     "cli/test_check.py::test_with_no_arguments",
     "cli/test_new.py::test_the_new_protocol",
+    "converses/test_game.py",
     "engines/test_limits.py::test_a_protocol_that_fills",
     "engines/test_limits.py::test_privacy_is_decided",
     "engines/test_reach.py::test_large_sizes",

@@ -48,9 +48,12 @@ def test_every_published_converse_for_one_server_and_one_demand_is_checked():
         for linear, published in ((False, capacity), (True, scalar_linear_capacity)):
             if known := published(program, p.K, p.M):
                 found = best_bound(program, p.K, p.M, scalar_linear=linear)
+                assert known.checked
                 assert found.download == 1 / known.value
                 compared += 1
     assert compared > 1000
+    assert not capacity("si", 5, 1, D=2).checked
+    assert not capacity("pir", 5, 0, N=2).checked
 
 
 @pytest.mark.parametrize(

@@ -13,10 +13,13 @@ import pytest
 from pirspec import InputError, Params, Situation, setting
 from pirspec.bounds.finding import best_bound, for_steps
 from pirspec.bounds.game import Solver
+from pirspec.bounds.settling import STEPS, bound_beside
 from pirspec.converses.certificate import Game, Rejected, Split
 from pirspec.converses.checker import verify
 from pirspec.converses.secrets import secrets_of
 from pirspec.converses.spans import span
+from pirspec.discovery.registry import registered
+from pirspec.model.protocol import claimed_rate
 from pirspec.model.setting import program_of
 from pirspec.search import search
 from pirspec.search.run import SETTINGS
@@ -106,6 +109,17 @@ def test_no_bound_exceeds_what_the_search_reaches():
     for program, p in cells([2, 3, 4], (2, 3), (1, 2, 3), SETTINGS):
         reached = search(program, p.K, p.M, p.q, D=p.D).expected_download
         assert best_bound(program, p.K, p.M, p.q, p.D).download <= reached
+
+
+def test_no_bound_exceeds_the_download_of_a_registered_protocol():
+    """Each one's own tests prove the rate that it claims."""
+    compared = 0
+    for protocol in (entry.protocol for entry in registered()[0]):
+        for program, p in cells(range(2, 8), (4, 9), (1, 2), [str(protocol.setting)]):
+            if not protocol.refusal(p) and (rate := claimed_rate(protocol, p)):
+                assert bound_beside(program, p, p.K, STEPS * (p.K < 4)).download <= p.D / rate
+                compared += 1
+    assert compared > 300
 
 
 def test_the_published_cells_are_what_the_benchmark_prints(capsys):

@@ -144,7 +144,7 @@ def test_an_interrupt_keeps_finished_sizes_and_the_bounds_of_the_current_one(mon
 @pytest.mark.parametrize(
     ("arguments", "timeout", "message"),
     [
-        (("pir", 4, 2, 3), 1, "not a setting"),
+        (("csi-iii", 4, 2, 3), 1, "not a setting"),
         (("csi-i", 4, 4, 3), 1, "needs 1 <= M <= K - 1"),
         (("csi-i", 4, 2, 6), 1, "not a prime power"),
         (("csi-i", "4", 2, 3), 1, "K must be a whole number"),
