@@ -1,7 +1,5 @@
 """Capacities as a table, JSON, CSV and LaTeX."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -9,23 +7,14 @@ from fractions import Fraction
 import attrs
 import click
 
+from pirspec.cli.capacity_fields import OverField, Standing
 from pirspec.cli.capacity_tables import Formula, Row
+from pirspec.cli.sheets import Math, as_csv, as_latex, one_line
 from pirspec.cli.terminal import say, table
-from pirspec.reports.text import printable
-from pirspec.theory.published import PAPER, Converse
+from pirspec.theory.capacity import Capacity
+from pirspec.theory.published import PAPER, Converse, Result
 
 Record = dict[str, str | int | Fraction | None]
-
-
-@attrs.frozen
-class Math:
-    """A cell that LaTeX sets as mathematics."""
-
-    text: str
-    latex: str
-
-    def __str__(self) -> str:
-        return self.text
 
 
 @attrs.frozen
@@ -38,12 +27,20 @@ class Sheet:
     wide: bool
 
 
-_FRACTIONS = ("capacity", "scalar_linear_capacity", "claimed_rate", "lower_bound")
+_FRACTIONS = (
+    "capacity",
+    "scalar_linear_capacity",
+    "claimed_rate",
+    "lower_bound",
+    "field_capacity_at_most",
+)
 _THEOREMS = f"Theorems are those of {PAPER}."
 _CONVERSES = {
     Converse.GENERAL: "A general converse holds for all protocols.",
     Converse.SYMMETRIC: "A symmetric converse holds only for protocols that treat servers alike.",
 }
+_PROOFS = "checked: pirspec converse proves the converse. cited: it is taken on trust."
+_OVER_FIELD = "settled: over that field, the search meets a checked converse."
 _PSI = "Psi(x, n) = 1/(1 + x + ... + x^(n-1))."
 _LOWER_BOUND = "A lower bound is a rate that is reached. It has no converse."
 _ALL_GENERAL = (
@@ -60,7 +57,8 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
         r = f.result
         head = {"setting": r.setting, "quantity": r.quantity}
         record: Record = {**head, "formula": f.value, "range": f.sizes, "source": r.source}
-        records.append(record | ({"converse": r.converse} if wide else {}))
+        record |= {"converse": r.converse} if wide else {}
+        records.append(record | {"proof": _proof(r) if r.converse else None})
         cells.append(
             {
                 **head,
@@ -68,9 +66,10 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
                 "range": Math(f.sizes, f.latex_sizes),
                 "source": _short(r.source),
                 **({"converse": r.converse or "none"} if wide else {}),
+                "proof": _proof(r) if r.converse else "-",
             }
         )
-    notes = [_PSI] * any("Psi" in f.value for f in formulas)
+    notes = [_PSI] * any("Psi" in f.value for f in formulas) + [_PROOFS]
     notes += _explained(f.result.converse for f in formulas) if wide else []
     return Sheet(records, cells, [*notes, *_citations(f.result.source for f in formulas)], wide)
 
@@ -78,6 +77,8 @@ def of_formulas(formulas: Sequence[Formula], *, wide: bool) -> Sheet:
 def of_values(rows: Sequence[Row], *, wide: bool) -> Sheet:
     known = [row for row in rows if row.capacity or row.lower_bound]
     notes = _explained(row.converse for row in known) if wide else []
+    notes += [_PROOFS] * any(row.capacity for row in rows)
+    notes += [_OVER_FIELD] * any(row.over_field for row in rows)
     notes += _citations(source for row in rows for source in _sources(row))
     if any(row.best for row in rows):
         notes.append("A claimed rate is the protocol's own word: pirspec check tests it.")
@@ -91,11 +92,11 @@ def show(sheet: Sheet, style: str) -> None:
         document = {"format": 2 if sheet.wide else 1, "results": sheet.records}
         click.echo(json.dumps(document, indent=2, default=str))
     elif style == "csv":
-        click.echo(_csv(sheet.records), nl=False)
+        click.echo(as_csv([_csv_columns(record) for record in sheet.records]), nl=False)
     elif style == "latex":
-        click.echo(_latex(sheet))
+        click.echo(as_latex(sheet.cells, sheet.notes))
     else:
-        table(list(sheet.cells[0]), ([_one_line(c) for c in row.values()] for row in sheet.cells))
+        table(list(sheet.cells[0]), ([one_line(c) for c in row.values()] for row in sheet.cells))
         general = [_ALL_GENERAL] * (not sheet.wide and any(map(_has_source, sheet.records)))
         say("\n".join(["", *general, *sheet.notes]))
 
@@ -121,6 +122,9 @@ def _record(row: Row, wide: bool) -> Record:
         record |= {letter: getattr(row.sizes, letter) for letter in "NTD"}
         record["converse"] = row.converse
         record["lower_bound"], record["lower_bound_source"] = row.lower_bound or (None, None)
+    record["proof"] = _proof(row.capacity) if row.capacity else None
+    record["field_capacity_at_most"] = row.over_field.rate if row.over_field else None
+    record["field_capacity"] = row.over_field.standing.name.lower() if row.over_field else None
     return record
 
 
@@ -139,10 +143,21 @@ def _cells(row: Row, letters: Sequence[str], wide: bool) -> dict[str, object]:
         cells["capacity"] = Math(f">= {row.lower_bound[0]}", rf"\ge {row.lower_bound[0]}")
     if wide:
         cells["converse"] = row.converse or "none"
+    cells["proof"] = _proof(row.capacity) if row.capacity else "-"
     if row.q:
         cells["best protocol"] = row.best.protocol if row.best else "-"
         cells["claimed rate"] = _fraction(row.best.rate) if row.best else "-"
+        cells["over GF(q)"] = _over_field(row.over_field) if row.over_field else "-"
     return cells
+
+
+def _proof(known: Result | Capacity) -> str:
+    return "checked" if known.checked else "cited"
+
+
+def _over_field(over: OverField) -> str:
+    is_open = over.standing is Standing.OPEN
+    return f"{over.standing} {over.rate}" if is_open else f"{over.rate} {over.standing}"
 
 
 def _sources(row: Row) -> list[str]:
@@ -169,18 +184,6 @@ def _citations(sources: Iterable[str]) -> list[str]:
     return sorted(dict.fromkeys(notes), key=lambda note: note != _THEOREMS)
 
 
-def _one_line(cell: object) -> str:
-    return printable(str(cell)).replace("\n", r"\n")
-
-
-def _csv(records: Sequence[Record]) -> str:
-    lines = [_csv_columns(record) for record in records]
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows([list(lines[0]), *(line.values() for line in lines)])
-    return text.getvalue()
-
-
 def _csv_columns(record: Record) -> dict[str, object]:
     """A spreadsheet reads 1/2 as a date and =1+1 as a formula, so no cell may look like either."""
     columns: dict[str, object] = {}
@@ -191,43 +194,7 @@ def _csv_columns(record: Record) -> dict[str, object]:
         elif name == "formula":
             columns[name] = f"rate = {value}"
         elif name == "best_protocol" and isinstance(value, str):
-            columns[name] = ("" if value[:1].isalpha() else "'") + _one_line(value)
+            columns[name] = ("" if value[:1].isalpha() else "'") + one_line(value)
         else:
             columns[name] = value
     return columns
-
-
-_LATEX = str.maketrans(
-    {
-        **{c: f"\\{c}" for c in "#$%&_{}"},
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
-
-
-def _latex(sheet: Sheet) -> str:
-    def line(cells: Iterable[object]) -> str:
-        texts = (
-            f"${cell.latex}$" if isinstance(cell, Math) else _one_line(cell).translate(_LATEX)
-            for cell in cells
-        )
-        return " & ".join(texts) + r" \\"
-
-    headings = [Math(name, name) if len(name) == 1 else name for name in sheet.cells[0]]
-    return "\n".join(
-        [
-            *(f"% {note}" for note in sheet.notes),
-            rf"\begin{{tabular}}{{{'l' * len(headings)}}}",
-            r"\hline",
-            line(headings),
-            r"\hline",
-            *(line(row.values()) for row in sheet.cells),
-            r"\hline",
-            r"\end{tabular}",
-        ]
-    )
