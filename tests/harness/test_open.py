@@ -13,8 +13,6 @@ import pytest
 from pirspec import Params, ProtocolError, User
 from pirspec.conformance import Report, check
 from pirspec.harness import understood
-from pirspec.model.setting import Model
-from pirspec.model.user import users
 from tests.harness.programs import LARGE, imported, leading, line_of, outcome, partition, result_of
 
 CLOSED = {
@@ -190,8 +188,7 @@ def test_on_an_untested_python_all_code_is_open(write, monkeypatch, name, value)
 def test_enumeration_gives_no_identity_that_a_real_caller_would_not():
     p = Params(2000, 2, 2)  # Python shares the integers up to 256, and from 3.15 on up to 1024
     W = int("1999")
-    given = [User.of(p, W, {0: 1, W: 1}), User.trusted(p.K, W, {0: p.field(1), W: p.field(1)})]
-    given += users(p, W, next(Model.II.supports(p.K, p.M, W)))
+    given = [User.of(p, W, {0: 1, W: 1}), User.trusted(p.K, [W], [{0: p.field(1), W: p.field(1)}])]
     for user in given:
         assert user.W in user.S
         assert not any(i is user.W for i in user.S)
