@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import runpy
 import shutil
 from fractions import Fraction
 from pathlib import Path
@@ -108,3 +109,15 @@ def test_pairs(follow):
 
     status, (result,) = follow("pairs", 1)
     assert (status, *verdicts(result), *guesses(result)) == (1, "proved", "refuted", "1/12", "1/15")
+
+
+def test_tradeoff(here, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["tradeoff.py", "curve.png"])
+    runpy.run_path(str(EXAMPLES / "tradeoff.py"), run_name="__main__")
+    lines = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
+    assert len(lines) == 9
+    for t, download, _, _, ratio in lines[1:]:
+        t = Fraction(t)
+        assert (Fraction(download), Fraction(ratio)) == (2 - (1 - t) ** 3, (1 - t) / t)
+    assert lines[0] == ["0", "1", "1.0000", "1.3219", "inf"]  # half the time, it names W
+    assert Path("curve.png").read_bytes().startswith(b"\x89PNG")

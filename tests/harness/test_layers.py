@@ -162,9 +162,7 @@ def faults(write, patch):
 def is_proved(target, size):
     """Whether the target's last protocol is proved. Sampling is left out, as it proves nothing."""
     try:
-        report = Checker(Options(timeout=600)).run(
-            resolve(target), Request.of(**size)
-        )
+        report = Checker(Options(timeout=600)).run(resolve(target), Request.of(**size))
     except ProtocolError:
         return False
     return report.results[-1].status == "proved"

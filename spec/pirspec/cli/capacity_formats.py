@@ -9,7 +9,8 @@ import click
 
 from pirspec.cli.capacity_fields import OverField, Standing
 from pirspec.cli.capacity_tables import Formula, Row
-from pirspec.cli.sheets import Math, as_csv, as_latex, one_line
+from pirspec.cli.latex import as_latex
+from pirspec.cli.sheets import Math, as_csv, in_two_columns
 from pirspec.cli.terminal import say, table
 from pirspec.theory.capacity import Capacity
 from pirspec.theory.published import PAPER, Converse, Result
@@ -96,7 +97,7 @@ def show(sheet: Sheet, style: str) -> None:
     elif style == "latex":
         click.echo(as_latex(sheet.cells, sheet.notes))
     else:
-        table(list(sheet.cells[0]), ([one_line(c) for c in row.values()] for row in sheet.cells))
+        table(list(sheet.cells[0]), (list(row.values()) for row in sheet.cells))
         general = [_ALL_GENERAL] * (not sheet.wide and any(map(_has_source, sheet.records)))
         say("\n".join(["", *general, *sheet.notes]))
 
@@ -185,16 +186,12 @@ def _citations(sources: Iterable[str]) -> list[str]:
 
 
 def _csv_columns(record: Record) -> dict[str, object]:
-    """A spreadsheet reads 1/2 as a date and =1+1 as a formula, so no cell may look like either."""
     columns: dict[str, object] = {}
     for name, value in record.items():
         if name in _FRACTIONS:
-            exact = value.as_integer_ratio() if isinstance(value, Fraction) else (None, None)
-            columns[f"{name}_numerator"], columns[f"{name}_denominator"] = exact
+            columns |= in_two_columns(name, value if isinstance(value, Fraction) else None)
         elif name == "formula":
             columns[name] = f"rate = {value}"
-        elif name == "best_protocol" and isinstance(value, str):
-            columns[name] = ("" if value[:1].isalpha() else "'") + one_line(value)
         else:
             columns[name] = value
     return columns

@@ -10,9 +10,11 @@ import click
 
 from pirspec.cli import terminal
 from pirspec.cli.arguments import family_options, require_writable, size_options
+from pirspec.cli.check_formats import show
 from pirspec.cli.progress import progress_bar
 from pirspec.cli.saving import saved_first
-from pirspec.conformance import Interrupted, Report
+from pirspec.cli.sheets import one_style
+from pirspec.conformance import Interrupted
 from pirspec.conformance.checking import Checker
 from pirspec.conformance.cluster import connected
 from pirspec.conformance.options import MAX_JOBS, Options
@@ -38,6 +40,8 @@ _FILE = click.Path(path_type=Path)
 @click.option("--jobs", type=int, help="Processes to use.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON, and nothing else.")
+@click.option("--csv", is_flag=True, help="Print only CSV, a line for each size.")
+@click.option("--latex", is_flag=True, help="Print only LaTeX tables.")
 @click.option("--output", type=_FILE, metavar="FILE", help="Save the report, for pirspec replay.")
 @click.option("--html", type=_FILE, metavar="FILE", help="Save the report as one page.")
 @click.option("--verbose", "-v", is_flag=True, help="List every size and every note.")
@@ -57,6 +61,8 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     as_json: bool,
+    csv: bool,
+    latex: bool,
     output: Path | None,
     html: Path | None,
     verbose: bool,
@@ -70,6 +76,7 @@ def command(
     error, 3 not all proved.
     """
     options, request = Options(method, timeout, seed, rounds, jobs), Request.of(K, M, q, N, T, D)
+    style = one_style(None, {"json": as_json, "csv": csv, "latex": latex})
     for path in (output, html):
         require_writable(path)
         if path is not None and path.suffix == ".py":
@@ -89,20 +96,7 @@ def command(
                 report = interruption.report
         files = {output: lambda: report.to_json() + "\n", html: report.to_html}
         with saved_first(files, overwrite=True):
-            if as_json:
-                click.echo(report.to_json())
-            else:
-                _show(report, verbose)
+            show(report, style, verbose=verbose)
             for line in summary.error_lines(report):
                 terminal.complain(line)
     return report.exit_status
-
-
-def _show(report: Report, verbose: bool) -> None:
-    for line in summary.failure_lines(report):
-        terminal.say(line)
-    if report.results:
-        terminal.table(*summary.table(report, verbose=verbose))
-        terminal.say()
-    for line in (*summary.remark_lines(report, verbose=verbose), *summary.paste_lines(report)):
-        terminal.say(line)

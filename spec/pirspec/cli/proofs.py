@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pirspec.bounds.finding import Bound
 from pirspec.bounds.wording import Step, Worded, worded
-from pirspec.cli.sheets import latex_text
+from pirspec.cli.latex import latex_text
 from pirspec.converses.all_sizes import generality
 from pirspec.converses.secrets import prior_of
 from pirspec.model.setting import SettingProgram

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import click
 
 from pirspec.bounds.settling import STEPS, bound_beside
-from pirspec.cli.sheets import as_csv, as_latex
+from pirspec.cli.latex import as_latex
+from pirspec.cli.sheets import as_csv, in_two_columns
 from pirspec.cli.terminal import say, table
 from pirspec.model.params import Params
 from pirspec.model.setting import Setting, program_of
@@ -78,7 +79,6 @@ def _cells(row: Row, demands: bool) -> dict[str, object]:
 
 
 def _columns(row: Row) -> dict[str, Any]:
-    """A spreadsheet reads 1/2 as a date, so a fraction takes two columns."""
     r = row.result
     columns: dict[str, Any] = {"setting": str(r.setting)}
     columns |= {name: getattr(r, name) for name in (*"KMqD", "download", "lower_bound", "optimal")}
@@ -88,7 +88,7 @@ def _columns(row: Row) -> dict[str, Any]:
         "converse": row.bound,
     }
     for name, value in fractions.items():
-        columns[f"{name}_numerator"], columns[f"{name}_denominator"] = value.as_integer_ratio()
+        columns |= in_two_columns(name, value)
     return columns | {"settled": row.settled}
 
 

@@ -1,27 +1,15 @@
-"""Tables as CSV and LaTeX, in which users' text stays text."""
+"""Cells and CSV, in which users' text stays text."""
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
 
 import attrs
 
 from pirspec.errors import InputError
 from pirspec.reports.text import printable
-
-ROWS_TO_A_PAGE = 40
-
-_LATEX = str.maketrans(
-    {
-        **{c: f"\\{c}" for c in "#$%&_{}"},
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
 
 
 @attrs.frozen
@@ -46,36 +34,22 @@ def one_line(cell: object) -> str:
     return printable(str(cell)).replace("\n", r"\n")
 
 
+def in_two_columns(name: str, value: Fraction | tuple[int, int] | None) -> dict[str, object]:
+    """A spreadsheet reads 1/2 as a date. Decimal writes numbers of any length."""
+    pair = value.as_integer_ratio() if isinstance(value, Fraction) else value
+    top, bottom = map(Decimal, pair) if pair else (None, None)
+    return {f"{name}_numerator": top, f"{name}_denominator": bottom}
+
+
+def _csv_cell(cell: object) -> object:
+    """Text that does not start with a letter gets an apostrophe: it could be a formula."""
+    if not isinstance(cell, str) or not cell:
+        return cell
+    return ("" if cell[0].isalpha() else "'") + one_line(cell)
+
+
 def as_csv(lines: Sequence[Mapping[str, object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerows([list(lines[0]), *(line.values() for line in lines)])
+    writer.writerows([list(lines[0]), *(map(_csv_cell, line.values()) for line in lines)])
     return text.getvalue()
-
-
-def latex_text(cell: object) -> str:
-    """Characters beyond ASCII are spelt out, since LaTeX stops at most of them."""
-    return one_line(cell).encode("ascii", "backslashreplace").decode().translate(_LATEX)
-
-
-def as_latex(rows: Sequence[Mapping[str, object]], notes: Iterable[str]) -> str:
-    """A tabular cannot run over a page, so a long table is several of them."""
-
-    def line(cells: Iterable[object]) -> str:
-        texts = (f"${c.latex}$" if isinstance(c, Math) else latex_text(c) for c in cells)
-        return " & ".join(texts) + r" \\"
-
-    headings = [Math(name, name) if len(name) == 1 else name for name in rows[0]]
-    tables = (
-        [
-            rf"\begin{{tabular}}{{{'l' * len(headings)}}}",
-            r"\hline",
-            line(headings),
-            r"\hline",
-            *(line(row.values()) for row in rows[start : start + ROWS_TO_A_PAGE]),
-            r"\hline",
-            r"\end{tabular}",
-        ]
-        for start in range(0, len(rows), ROWS_TO_A_PAGE)
-    )
-    return "\n".join([*(f"% {note}" for note in notes), "\n\n".join(map("\n".join, tables))])

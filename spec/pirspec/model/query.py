@@ -23,7 +23,7 @@ Terms = Sequence[tuple[Index, Element]]
 _set = object.__setattr__
 
 
-@attrs.frozen(init=False)
+@attrs.frozen(init=False, repr=False)
 class Query:
     """Rows of (index, coefficient). The server returns each row's sum.
 
@@ -33,7 +33,7 @@ class Query:
     # Only the protocol knows which kind of Index it uses, so its code need not ask.
     rows: tuple[tuple[tuple[Any, Element], ...], ...]
     subfield: int | None
-    origin: tuple[str, int] = attrs.field(eq=False, repr=False)
+    origin: tuple[str, int] = attrs.field(eq=False)
     """The line that made it."""
 
     def __init__(
@@ -51,6 +51,24 @@ class Query:
         _set(self, "rows", tuple(table))
         _set(self, "subfield", None if subfield is None else plain(subfield))
         _set(self, "origin", (caller.f_code.co_filename, caller.f_lineno))
+
+    def __repr__(self) -> str:
+        """As the paper writes it, in the order that the server sees.
+
+        >>> Query([[(2, 1), (0, 3)], [((1, 4), 0)]])
+        Query[X2 + 3·X0, 0·X1[4]]
+        """
+        if any(len(term) != 2 for row in self.rows for term in row):
+            return f"Query({self.rows!r})"
+        sums = (" + ".join(written_term(*term) for term in row) or "0" for row in self.rows)
+        trace = "" if self.subfield is None else f" traced to GF({self.subfield})"
+        return f"Query[{', '.join(sums)}]{trace}"
+
+
+def written_term(index: object, coefficient: object) -> str:
+    is_part = isinstance(index, tuple | list) and len(index) == 2
+    symbol = "X{}[{}]".format(*index) if is_part else f"X{index}"  # type: ignore[misc]
+    return symbol if coefficient == 1 else f"{coefficient}·{symbol}"
 
 
 _SHAPE = (

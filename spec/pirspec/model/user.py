@@ -10,6 +10,7 @@ from pirspec.algebra.field import Element
 from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model.params import Params
+from pirspec.model.query import written_term
 
 Item = int | Mapping[int, Element]
 """A whole message, by its index, or a combination, from index to coefficient."""
@@ -152,7 +153,7 @@ def written(item: Any) -> str:
     ('X3', 'X0 + 4·X2')
     """
     terms = item.items() if is_combination(item) else [(item, 1)]
-    return " + ".join(f"X{i}" if c == 1 else f"{c}·X{i}" for i, c in terms) or "0"
+    return " + ".join(written_term(*term) for term in terms) or "0"
 
 
 def checked_item(p: Params, item: Any) -> int | dict[int, Element]:

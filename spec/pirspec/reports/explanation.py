@@ -6,7 +6,6 @@ import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import cycle
-from math import log
 
 from pirspec.algebra.integers import shown
 from pirspec.engines.frame.secret import Secret
@@ -22,7 +21,8 @@ from pirspec.engines.frame.witness import (
     StoredItem,
 )
 from pirspec.model.freeform import readable
-from pirspec.model.query import Index
+from pirspec.model.query import Index, written_term
+from pirspec.reports.leakage_text import figure_lines
 from pirspec.reports.result import Result
 from pirspec.reports.text import brief, indented, shortened
 
@@ -35,8 +35,7 @@ def as_sum(terms: Iterable[tuple[Index, int]]) -> str:
     >>> as_sum([(2, 1), (0, 3), (1, 0)])
     'X2 + 3·X0 + 0·X1'
     """
-    symbols = ((f"X{i}" if isinstance(i, int) else f"X{i[0]}[{i[1]}]", c) for i, c in terms)
-    return shortened([X if c == 1 else f"{c}·{X}" for X, c in symbols], _SHOWN, " + ") or "0"
+    return shortened([written_term(*term) for term in terms], _SHOWN, " + ") or "0"
 
 
 def _item(item: StoredItem) -> str:
@@ -112,23 +111,6 @@ def headline(result: Result) -> str:
     if result.rate.below_claim:
         faults.append("falls short of its claimed rate")
     return f"{result.protocol} {' and '.join(faults)} in {result.setting} at {result.size}"
-
-
-def figure_lines(result: Result) -> Iterator[str]:
-    """How much leaks, where that is known exactly."""
-    privacy = result.privacy
-    if privacy.leakage_bits is None:
-        return
-    bits = f"{privacy.leakage_bits:.6g}" if privacy.leakage_bits else "under 1e-12"
-    best, blind = brief(privacy.best_guess), brief(privacy.blind_guess)
-    yield f"  Leakage over all queries: {bits} {'bit' if bits == '1' else 'bits'}."
-    yield f"  The best guess of the secret is right with probability {best}; blind, {blind}."
-    if (ratio := privacy.likelihood_ratio) is not None and privacy.maximal_leakage_bits is not None:
-        odds = "infinite"
-        if ratio != "inf" and ratio:
-            odds = f"{brief(ratio)} (ε = {log(ratio.numerator) - log(ratio.denominator):.4g})"
-        yield f"  Likelihood ratio: {odds}."
-        yield f"  Maximal leakage: {privacy.maximal_leakage_bits:.6g} bits."
 
 
 def explain(result: Result) -> Iterator[str]:

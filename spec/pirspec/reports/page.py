@@ -57,6 +57,7 @@ def fragment(report: Contents) -> str:
         *(_failure(result, shown=True) for result in smallest),
         "<h2>Verdicts</h2>",
         *(part for results in summary.by_protocol(report.results) for part in _grid(results)),
+        _leakage(report),
         _block(summary.remark_lines(report, verbose=True)),
         "<h2>Failures at larger sizes</h2>" if others else "",
         *(_failure(result, shown=False) for result in others),
@@ -66,7 +67,7 @@ def fragment(report: Contents) -> str:
 
 def _grid(results: Sequence[Result]) -> Iterator[str]:
     """A row for each size, and a column for each q."""
-    letters = ["K", "M", *(x for x in "NTD" if any(getattr(r, x) != 1 for r in results))]
+    letters = ["K", "M", *summary.family_letters(results)]
     cells = {(tuple(getattr(r, x) for x in letters), r.q): r for r in results}
     fields = sorted({r.q for r in results})
     yield f"<h3>{_text(results[0].protocol)} in {_text(results[0].setting)}</h3>"
@@ -76,6 +77,18 @@ def _grid(results: Sequence[Result]) -> Iterator[str]:
         row = "".join(_cell(cells.get((size, q))) for q in fields)
         yield f"<tr>{''.join(f'<th>{n}</th>' for n in size)}{row}</tr>"
     yield "</table></div>"
+
+
+def _leakage(report: Contents) -> str:
+    columns, rows = summary.leakage_table(report)
+    if not rows:
+        return ""
+    lines = (
+        "".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in row)
+        for tag, row in [("th", columns), *(("td", row) for row in rows)]
+    )
+    body = "".join(f"<tr>{line}</tr>" for line in lines)
+    return f'<h2>Leakage</h2><div class="grid"><table>{body}</table></div>'
 
 
 def _cell(result: Result | None) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
@@ -11,6 +11,7 @@ from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
 from pirspec.reports.contents import Contents
 from pirspec.reports.converse_text import settled_lines, short_query_lines
 from pirspec.reports.explanation import explain, headline, to_paste
+from pirspec.reports.leakage_text import bits, figure_lines, is_measured, ratio
 from pirspec.reports.result import Result
 from pirspec.reports.sampling_text import looked_for
 from pirspec.reports.text import brief, counted, printable, shortened
@@ -48,16 +49,43 @@ def _method(result: Result) -> str:
 
 def table(report: Contents, *, verbose: bool = False) -> Table:
     """A row for each size, with like fields together. If that is long, for each protocol."""
-    rows: list[Sequence[str]] = []
-    family = [x for x in "NTD" if any(getattr(result, x) != 1 for result in report.results)]
-    for (head, tail), alike in groupby(report.results, partial(_cells, family)):
-        rows.append([*head, ",".join(str(result.q) for result in alike), *tail])
+    family = family_letters(report.results)
+    rows = _by_field(report.results, partial(_cells, family))
     groups = by_protocol(report.results)
     if verbose or len(rows) <= _MAX_ROWS or len(groups) == 1:
         sizes = ["K", "M", *family, "q"]
         return ["protocol", "setting", *sizes, "recovers", "private", "rate", "engine"], rows
     columns = ["protocol", "setting", "sizes", "recovers", "private", "at capacity"]
     return columns, [_overview(results) for results in groups]
+
+
+def leakage_table(report: Contents) -> Table:
+    """The figures of the sizes that were asked for. One size alone is told in words instead."""
+    leaky = [result for result in report.results if is_measured(result)]
+    letters = ["K", "M", *family_letters(leaky)]
+
+    def cells(r: Result) -> tuple[list[str], list[str]]:
+        privacy = r.privacy
+        figures = [bits(privacy.leakage_bits), ratio(privacy), bits(privacy.maximal_leakage_bits)]
+        return [r.protocol, *(str(getattr(r, x)) for x in letters)], figures
+
+    figures = ["leakage (bits)", "likelihood ratio", "maximal leakage"]
+    return ["protocol", *letters, "q", *figures], _by_field(leaky, cells) if len(leaky) > 1 else []
+
+
+def family_letters(results: Sequence[Result]) -> list[str]:
+    """Those of N, T and D that are not always 1."""
+    return [x for x in "NTD" if any(getattr(result, x) != 1 for result in results)]
+
+
+def _by_field(
+    results: Sequence[Result], cells: Callable[[Result], tuple[list[str], list[str]]]
+) -> list[Sequence[str]]:
+    """Neighbours that differ only in q share a row. ``cells`` gives those before and after q."""
+    return [
+        [*before, ",".join(str(result.q) for result in alike), *after]
+        for (before, after), alike in groupby(results, cells)
+    ]
 
 
 def _cells(family: list[str], r: Result) -> tuple[list[str], list[str]]:
@@ -176,22 +204,44 @@ def error_lines(report: Contents) -> Iterator[str]:
         yield f"{error.protocol}{f' at {error.size}' if error.size else ''}: {error.message}"
 
 
+def finding_lines(report: Contents) -> Iterator[str]:
+    """Each failure once more, since on a small screen the first telling has scrolled away."""
+    failures = smallest_failures(report)
+    leaky = [result for result in report.results if is_measured(result)]
+    yield from [""] * bool(failures)
+    for result in failures:
+        yield f"Refuted: {headline(result)}."
+    if len(leaky) == 1:
+        if failures[-1] is not leaky[0]:
+            yield f"At the size that you asked for ({leaky[0].size}), {leaky[0].protocol} has:"
+        yield from figure_lines(leaky[0])
+    elif not leaky and any(map(is_measured, failures)):
+        yield "How much leaks at the size that you asked for is not known exactly."
+    yield from ["To see the smallest failure again:"] * bool(failures)
+
+
 def paste_lines(report: Contents) -> Iterator[str]:
-    if failures := smallest_failures(report):
-        yield from ("", "To see the smallest failure again:")
-        yield from (f"    {to_paste(result)}" for result in failures)
+    yield from (f"    {to_paste(result)}" for result in smallest_failures(report))
+
+
+def tables(report: Contents, *, verbose: bool = False) -> list[Table]:
+    both = table(report, verbose=verbose), leakage_table(report)
+    return [(columns, rows) for columns, rows in both if rows]
+
+
+def _aligned(columns: Sequence[str], rows: list[Sequence[str]]) -> list[str]:
+    grid = [[printable(cell) for cell in row] for row in (columns, *rows)]
+    widths = [max(map(len, column)) for column in zip(*grid)]
+    return [*("  ".join(map(str.ljust, row, widths)).rstrip() for row in grid), ""]
 
 
 def as_text(report: Contents) -> str:
-    columns, rows = table(report)
-    grid = [[printable(cell) for cell in row] for row in (columns, *rows)]
-    widths = [max(map(len, column)) for column in zip(*grid)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in grid]
     parts = (
         failure_lines(report),
-        lines,
+        *(_aligned(*each) for each in tables(report)),
         error_lines(report),
         remark_lines(report),
+        finding_lines(report),
         paste_lines(report),
     )
     return printable("\n".join(line for part in parts for line in part))

@@ -37,12 +37,6 @@ def _asked(asked: Any) -> str:
 
 
 def _query(query: Any) -> str:
-    """Terms keep their order, and zeros and repeats stay, since the server sees them."""
-    if not isinstance(query, Query):
-        return repr(freeform.readable(str(query)))[1:-1]
-    sums = [" + ".join(written({_index(i): c}) for i, c in row) or "0" for row in query.rows]
-    return f"[{', '.join(sums)}]" + f" traced to GF({query.subfield})" * bool(query.subfield)
-
-
-def _index(i: int | tuple[int, int]) -> str:
-    return str(i) if isinstance(i, int) else f"{i[0]}[{i[1]}]"
+    if isinstance(query, Query):
+        return repr(query).removeprefix("Query")
+    return repr(freeform.readable(str(query)))[1:-1]

@@ -1,0 +1,119 @@
+"""Tables that fit the page of a plain LaTeX article, with no package."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import ceil
+
+from pirspec.cli.sheets import Math, one_line
+
+LINES_TO_A_PAGE = 40
+_PAGE = 325
+"""Points across an article's text, less the indent of a paragraph and a margin for error."""
+_SIZES = (
+    ("", 1.0, 6),
+    (r"\small", 0.93, 3),
+    (r"\footnotesize", 0.86, 2),
+    (r"\scriptsize", 0.82, 2),
+)
+"""Type sizes to try: the command, its width beside the normal one, and the points beside a cell."""
+_NARROWEST = 36
+"""Points that a wrapped column keeps."""
+_ESCAPES = str.maketrans(
+    {
+        **{c: f"\\{c}" for c in "#$%&_{}"},
+        # After the end of a row these would be read as its arguments. The last joins with ! and ?.
+        **{c: f"{{{c}}}" for c in "[*`"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def _ascii(cell: object) -> str:
+    """Characters beyond ASCII are spelt out, since LaTeX stops at most of them."""
+    return one_line(cell).encode("ascii", "backslashreplace").decode()
+
+
+def _points(cell: object) -> float:
+    """About how wide it is in 10 point Computer Modern, and rather too wide than too narrow."""
+
+    def width(c: str) -> float:
+        if c in "MW":
+            return 10.9
+        if c.isupper() or c in "mw#%&@+<=>":
+            return 8.4
+        return 3.9 if c in " fijlrst.,:;-()[]" else 5.6 if c.isalpha() else 5.0
+
+    text = _ascii(cell)
+    # Mathematics puts space around its signs.
+    return sum(map(width, text)) + 5 * isinstance(cell, Math) * sum(map(text.count, "+-<=>~"))
+
+
+def latex_text(cell: object, room: float | None = None) -> str:
+    """``room`` is that of a wrapped column. A word that is wider may break anywhere."""
+    if isinstance(cell, Math):
+        return f"${cell.latex}$"
+
+    def word(text: str) -> str:
+        glue = r"\hspace{0pt}" if room and _points(text) > room else ""
+        return re.sub("-(?=-)", "-{}", glue.join(c.translate(_ESCAPES) for c in text))
+
+    return " ".join(map(word, _ascii(cell).split(" ")))
+
+
+def _fitted(grid: Sequence[Sequence[object]]) -> tuple[tuple[str, float, int], list[float | None]]:
+    """The largest type that fits. If none does, also the room of each column that must wrap."""
+    natural = [max(map(_points, column)) for column in zip(*grid)]
+    for size in _SIZES:
+        _, scale, padding = size
+        room = (_PAGE - 2 * padding * len(natural)) / scale
+        if sum(natural) <= room:
+            return size, [None] * len(natural)
+    cap = min(max(natural), room)
+    while cap > _NARROWEST and sum(min(x, cap) for x in natural) > room:
+        cap -= 1
+    return size, [cap if x > cap else None for x in natural]
+
+
+def _pages(heights: Sequence[int]) -> Iterator[range]:
+    """A tabular cannot run over a page, so a long table is several of them."""
+    start, used = 0, 0
+    for number, height in enumerate(heights):
+        if used and used + height > LINES_TO_A_PAGE:
+            yield range(start, number)
+            start, used = number, 0
+        used += height
+    yield range(start, len(heights))
+
+
+def as_latex(rows: Sequence[Mapping[str, object]], notes: Iterable[str]) -> str:
+    headings = [Math(name, name) if len(name) == 1 else name for name in rows[0]]
+    grid = [list(row.values()) for row in rows]
+    (command, scale, padding), rooms = _fitted([headings, *grid])
+
+    def line(cells: Sequence[object]) -> str:
+        texts = (
+            rf"\parbox[t]{{{room * scale:.0f}pt}}{{\raggedright {latex_text(cell, room)}\strut}}"
+            if room and _points(cell) > room
+            else latex_text(cell)
+            for cell, room in zip(cells, rooms)
+        )
+        return " & ".join(texts) + r" \\"
+
+    def height(cells: Sequence[object]) -> int:
+        return max([1, *(ceil(_points(x) / room) for x, room in zip(cells, rooms) if room)])
+
+    def tabular(numbers: range) -> str:
+        body = [line(headings), r"\hline", *(line(grid[number]) for number in numbers)]
+        start = rf"\begin{{tabular}}{{{'l' * len(headings)}}}"
+        text = "\n".join([start, r"\hline", *body, r"\hline", r"\end{tabular}"])
+        if not command:
+            return text
+        return "\n".join([rf"{{{command}\setlength{{\tabcolsep}}{{{padding}pt}}%", text + "}"])
+
+    tables = "\n\n".join(map(tabular, _pages([height(row) for row in grid])))
+    return "\n".join([*(f"% {_ascii(note)}" for note in notes), tables])
