@@ -31,7 +31,7 @@ def screen(cli, monkeypatch):
 
 
 def words(text):
-    return sorted(text.replace("─", "").replace("\\\n", "").replace(",", " ").split())
+    return set(text.replace("─", "").replace("\\\n", "").replace(",", " ").split())
 
 
 def test_the_finding_of_a_sweep_is_the_last_thing_shown(screen, write):
@@ -59,11 +59,9 @@ CELLS = st.text("ab, 漢", max_size=30).map(str.strip)
 @given(st.integers(1, 5).flatmap(lambda n: st.lists(st.tuples(*[CELLS] * n), min_size=2)))
 def test_a_table_loses_no_word(grid):
     lines = list(terminal.laid_out(grid, 70))
-    if any("─" in line for line in lines):
+    assert words("\n".join(lines)) == words(" ".join(map(" ".join, grid)))
+    if max(terminal.cell_len(cell) for row in grid for cell in row) <= 12:
         assert max(map(terminal.cell_len, lines)) <= 70
-        assert words("\n".join(lines)) == words(" ".join(map(" ".join, grid)))
-    else:
-        assert all(word in "".join(lines) for row in grid[1:] for word in words(" ".join(row)))
 
 
 @given(st.lists(st.text("a '\"\\$", max_size=25), max_size=8))

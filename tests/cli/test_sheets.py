@@ -62,7 +62,7 @@ def test_two_formats_at_once_are_refused(cli):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_tables_compile_and_fit_a_plain_article(cli, write):
     lines = [
-        "check rsc download-all -K 2..7 -q 5,7",
+        "check download-all-any -K 2..7 -q 5,7",
         "check partition-and-code-servers -K 4 -M 1 -q 2 -N 2",
         "search csi-any -K 3 -q 2",
         "capacity",

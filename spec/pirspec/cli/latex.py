@@ -16,8 +16,10 @@ _SIZES = (
     (r"\scriptsize", 0.82, 2),
 )
 """Type sizes to try: the command, its width beside the normal one, and the points beside a cell."""
-_NARROWEST = 36
-"""Points that a wrapped column keeps."""
+_LONGEST_WORD = 50
+"""Points. A longer word may have to break."""
+_LONGEST_FORMULA = 85
+"""Points. When they are set, formulas are much narrower than their plain text."""
 _ESCAPES = str.maketrans(
     {
         **{c: f"\\{c}" for c in "#$%&_{}"},
@@ -73,10 +75,18 @@ def _fitted(grid: Sequence[Sequence[object]]) -> tuple[tuple[str, float, int], l
         room = (_PAGE - 2 * padding * len(natural)) / scale
         if sum(natural) <= room:
             return size, [None] * len(natural)
-    cap = min(max(natural), room)
-    while cap > _NARROWEST and sum(min(x, cap) for x in natural) > room:
-        cap -= 1
-    return size, [cap if x > cap else None for x in natural]
+    least = [max(map(_unbreakable, column)) for column in zip(*grid)]
+    widths = list(natural)
+    while sum(widths) > room and max(spare := [x - y for x, y in zip(widths, least)]) >= 1:
+        widths[spare.index(max(spare))] -= 1
+    return size, [x if x < whole else None for x, whole in zip(widths, natural)]
+
+
+def _unbreakable(cell: object) -> float:
+    """The least room that a cell needs. Mathematics breaks only at a relation."""
+    if isinstance(cell, Math):
+        return min(_LONGEST_FORMULA, max(map(_points, re.split("[<=>]+", cell.text))))
+    return min(_LONGEST_WORD, max(map(_points, str(cell).split(" "))))
 
 
 def _pages(heights: Sequence[int]) -> Iterator[range]:

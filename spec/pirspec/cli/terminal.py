@@ -73,15 +73,27 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def laid_out(grid: Sequence[Sequence[str]], width: int | None) -> Iterator[str]:
-    """The first row is the heading. No cell is cut short.
+    """The first row is the heading. Cells wrap between words, and none is cut short."""
+    for number, band in enumerate(_bands(grid, width)):
+        yield from [""] * bool(number)
+        yield from _band_lines([[row[i] for i in band] for row in grid], width)
 
-    Cells wrap between words. If even that is too wide, each row becomes a paragraph.
-    """
+
+def _bands(grid: Sequence[Sequence[str]], width: int | None) -> list[list[int]]:
+    """A table that is too wide goes on below. The first column and the sizes are repeated there."""
+    least = _longest_words(grid)
+    keys = [i for i, name in enumerate(grid[0]) if not i or len(name) == 1]
+    bands = [keys]
+    for i in sorted(set(range(len(least))) - set(keys)):
+        needed = sum(least[j] + len(_GAP) for j in bands[-1]) + least[i]
+        if width is not None and needed > width and bands[-1] != keys:
+            bands.append(keys)
+        bands[-1] = sorted([*bands[-1], i])
+    return bands
+
+
+def _band_lines(grid: Sequence[Sequence[str]], width: int | None) -> Iterator[str]:
     widths = _fitted(grid, width)
-    if widths is None:
-        for row in grid[1:]:
-            yield wrapped("; ".join(f"{name}: {cell}" for name, cell in zip(grid[0], row)), width)
-        return
     for number, row in enumerate(grid):
         cells = [_cell_lines(cell, room) for cell, room in zip(row, widths)]
         for line in range(max(map(len, cells))):
@@ -97,17 +109,14 @@ def _words(cell: str) -> list[str]:
     return re.findall(r" *[^ ,]*,| *[^ ,]+", cell) or [""]
 
 
-def _fitted(grid: Sequence[Sequence[str]], width: int | None) -> list[int] | None:
+def _longest_words(grid: Sequence[Sequence[str]]) -> list[int]:
+    return [max(cell_len(x.strip()) for cell in c for x in _words(cell)) for c in zip(*grid)]
+
+
+def _fitted(grid: Sequence[Sequence[str]], width: int | None) -> list[int]:
     """The width of each column. Those with the most to spare give way first."""
-    columns = list(zip(*grid))
-    widths = [max(map(cell_len, column)) for column in columns]
-    if width is None:
-        return widths
-    least = [max(cell_len(x.strip()) for cell in c for x in _words(cell)) for c in columns]
-    room = width - len(_GAP) * (len(columns) - 1)
-    if sum(least) > room:
-        return None
-    while sum(widths) > room:
+    widths, least = [max(map(cell_len, column)) for column in zip(*grid)], _longest_words(grid)
+    while width and sum(widths) + len(_GAP) * (len(widths) - 1) > width and widths != least:
         widths[max(range(len(widths)), key=lambda i: widths[i] - least[i])] -= 1
     return widths
 
