@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from pirspec.conformance.conversing import compare, with_converse
 from pirspec.conformance.options import Options
 from pirspec.conformance.smaller import small_failure
 from pirspec.conformance.sweep import QUICK, QUICK_FOR_ALL, Request, Sizes, plan
@@ -214,6 +215,7 @@ class Checker:
                         findings,
                         self.judged.target if self.judged else None,
                     )
+                    result = with_converse(result, findings)
                 except ProtocolError as error:
                     self._broken(task.entry, str(task.case.p), error)
                     return False
@@ -282,10 +284,14 @@ def _decide(
     workers: Workers | None = None,
 ) -> Findings:
     method, scale = options.method, 6 if options.method == "sampled" else 1
-    budget = Budget(min(options.timeout, 1e9), progress, quick and quick * scale)
+    timeout = min(options.timeout, 1e9)
+    budget = Budget(timeout, progress, quick and quick * scale)
     if quick:
-        return decide(case, EXACT if method == "auto" else method, budget, parties=parties)
-    return decide(case, method, budget, workers, parties)
+        findings = decide(case, EXACT if method == "auto" else method, budget, parties=parties)
+    else:
+        findings = decide(case, method, budget, workers, parties)
+    compare(case, parties, findings, timeout, quick=bool(quick))
+    return findings
 
 
 def _decide_packed(

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from pirspec.engines.frame.verdict import Privacy, Recoverability, Status
 from pirspec.reports.contents import Contents
+from pirspec.reports.converse_text import settled_lines, short_query_lines
 from pirspec.reports.explanation import explain, headline, to_paste
 from pirspec.reports.result import Result
 from pirspec.reports.sampling_text import looked_for
@@ -29,6 +30,8 @@ def rate_cell(result: Result) -> str:
     rate = result.rate
     # A rate means nothing beside a capacity if the protocol leaks or fails to recover.
     is_broken = result.privacy.witness or result.recoverability.witness
+    if rate.settled and rate.value not in (None, rate.general_capacity):
+        return f"{brief(rate.value)} = capacity over the field"
     if rate.value is None or rate.capacity is None or is_broken:
         return brief(rate.value)
     kind = "capacity" if rate.capacity == rate.general_capacity else "scalar-linear capacity"
@@ -111,6 +114,9 @@ def remark_lines(report: Contents, *, verbose: bool = False) -> Iterator[str]:
     )
     yield from _capped(list(dict.fromkeys(notes)), verbose)
     yield from _capped([line for r in report.results for line in _undecided(r)], verbose)
+    for results in by_protocol(report.results):
+        yield from short_query_lines(results)
+    yield from settled_lines(report.results)
     yield from caution_lines(report)
     yield from _capped(list(_skipped_lines(report, verbose)), verbose)
     if report.interrupted:
@@ -130,7 +136,8 @@ def _skipped_lines(report: Contents, verbose: bool) -> Iterator[str]:
         )
     for why, protocols in reasons.items():
         if len(protocols) > 2 and not verbose:
-            yield f"Skipped {sum(map(len, protocols.values()))} sizes of {len(protocols)} protocols: {why}."
+            count = sum(map(len, protocols.values()))
+            yield f"Skipped {count} sizes of {len(protocols)} protocols: {why}."
         else:
             yield from (
                 f"{name}: skipped {shortened(sizes, 3)}: {why}."
