@@ -108,6 +108,7 @@ class Checker:
         request: Request,
         setting: AnySetting | Path | Judged | None = None,
     ) -> Report:
+        self.is_for_all = not targets
         self.quick = QUICK if targets else QUICK_FOR_ALL
         self.patience = Budget(self.options.timeout).patience
         try:
@@ -166,9 +167,14 @@ class Checker:
         self.skipped += refused if request.K else refused[:1]
         cases = (Case(parties.public, x.p, setting, options.rounds, options.seed) for x in sizes)
         return [
-            _Task(entry, parties, case, self.quick if size.optional else None)
+            _Task(entry, parties, case, self.quick if is_optional else None)
             for case, size in zip(cases, sizes)
+            for is_optional in [size.optional or self._is_unasked(size.p, request)]
         ]
+
+    def _is_unasked(self, p: Params, request: Request) -> bool:
+        """Several servers, where the call names neither a protocol nor a number of servers."""
+        return self.is_for_all and p.N > 1 and not (request.N or request.T)
 
     def _broken(self, entry: Entry, size: str | None, error: ProtocolError) -> None:
         if not self.keep_going:
@@ -193,9 +199,11 @@ class Checker:
 
     def _decide_named(self, tasks: list[_Task], request: Request, first: int) -> None:
         """The sweep may leave sizes out, but not all, nor all with a value that was named."""
-        named = [letter for letter in "MqNTD" if getattr(request, letter)]
+        named = [letter for letter in "KMqNTD" if getattr(request, letter)]
         for task in tasks:
             p, done = task.case.p, self.results[first:]
+            if self._is_unasked(p, request) or _left_out(task) not in self.skipped:
+                continue
             if not done or any(all(getattr(r, x) != getattr(p, x) for r in done) for x in named):
                 self.skipped.remove(_left_out(task))
                 if not self._decide([attrs.evolve(task, quick=None)]):

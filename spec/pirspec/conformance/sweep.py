@@ -119,7 +119,7 @@ class _Sweep:
             )
         return []
 
-    def _at(self, K: int, Ns: Iterable[int], Ms: Callable[[int], Iterable[int]]) -> Iterator[Size]:
+    def _at(self, K: int, Ns: Sequence[int], Ms: Callable[[int], Iterable[int]]) -> Iterator[Size]:
         request, takes = self.request, self.protocol.takes
         for N, D in product(Ns, request.D or ((1, 2) if "D" in takes else (1,))):
             for T in request.T or (range(1, max(2, min(N, 3))) if "T" in takes else (1,)):
@@ -128,7 +128,8 @@ class _Sweep:
                     continue
                 for M in request.M or Ms(K):
                     if not (reason := self._ruled_out(SizesOnly(K, M, N, T, D))):
-                        yield from self._fields(Params(K, M, 2, N, T, D))
+                        is_extra = (Ns[0] < N and not request.N) or (D > 1 and not request.D)
+                        yield from self._fields(Params(K, M, 2, N, T, D), is_extra=is_extra)
                     elif request.M or "demand" in reason:
                         self._refuse(f"K={K}, M={M}", reason)
 
@@ -142,7 +143,7 @@ class _Sweep:
         fits = 0 <= sizes.M <= sizes.K and sizes.D <= sizes.K
         return None if fits else f"M must lie from 0 to K = {sizes.K}, and D must not exceed K"
 
-    def _fields(self, like: Params) -> Iterator[Size]:
+    def _fields(self, like: Params, *, is_extra: bool) -> Iterator[Size]:
         request = self.request
         for position, q in enumerate(request.q or self._chosen_fields(like)):
             p = attrs.evolve(like, q=q)
@@ -152,7 +153,7 @@ class _Sweep:
             elif reason := self.protocol.own_refusal(p):
                 self._refuse(str(p), reason)
             else:
-                yield Size(p, request.K is None or (request.q is None and position > 0))
+                yield Size(p, is_extra or not request.K or (not request.q and position > 0))
 
     def _chosen_fields(self, like: Params) -> list[int]:
         """Of the fields that are accepted: the least, and the least of each kind.
