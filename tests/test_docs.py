@@ -1,16 +1,18 @@
 """The code in the docs runs.
 
 A Python block that starts with ``# name.py`` is saved as that file, and any other is executed. In a
-console block each command is run, and the lines under it must appear in its output, in order. A
+console block each command is run, and the lines under it must be its output, but for spacing. A
 ``...`` stands for anything.
 """
 
 import doctest
 import importlib
+import os
 import pkgutil
 import re
-import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -35,10 +37,9 @@ def squeezed(text):
 
 
 def run_tests_in(name):
-    tests = [f for key, f in runpy.run_path(name).items() if key.startswith("test_")]
-    for test in tests:
-        test()
-    return f"{len(tests)} passed"
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-o", "addopts=", name]
+    environment = {key: value for key, value in os.environ.items() if "PYTEST" not in key}
+    return subprocess.run(command, capture_output=True, text=True, env=environment).stdout
 
 
 @pytest.mark.parametrize(
@@ -60,8 +61,8 @@ def test_the_code_on_a_page_runs(page, cli):
                 outcome = cli("", *arguments)
                 assert (program, outcome.stderr) == ("pirspec", "")
                 output = outcome.stdout
-            parts = [squeezed(part) for line in expected for part in line.split("...")]
-            assert re.search(".*".join(map(re.escape, parts)), squeezed(output)), output
+            parts = map(squeezed, "\n".join(expected).split("..."))
+            assert re.fullmatch(".*".join(map(re.escape, parts)), squeezed(output)), output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
