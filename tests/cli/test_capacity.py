@@ -68,8 +68,9 @@ def lines(text):
 def test_formulas_without_sizes():
     first, second, third, fourth = (f"{PAPER}, Theorem {n}" for n in (1, 2, 3, 4))
     found = results()
-    assert list(found[0]) == ["setting", "quantity", "formula", "range", "source"]
-    assert [tuple(entry.values()) for entry in found] == [
+    assert list(found[0]) == ["setting", "quantity", "formula", "range", "source", "proof"]
+    assert [entry["proof"] for entry in found] == ["checked"] * 3 + [None] + ["checked"] * 5
+    assert [tuple(entry.values())[:-1] for entry in found] == [
         ("pcsi-i", "both capacities", "1/(K - M)", "1 <= M <= K - 1", first),
         ("pcsi-ii", "scalar-linear capacity", "1/(K - M + 1)", "2 <= M <= K", second),
         ("pcsi-ii", "capacity", "1/(K - M + 1)", "(K + 1)/2 < M <= K", second),
@@ -85,7 +86,7 @@ def test_formulas_without_sizes():
 
 def test_the_table_of_formulas_gives_its_sources_in_full():
     table = lines(output("pcsi-ii"))
-    assert "pcsi-ii capacity 2/K 2 <= M <= (K + 1)/2 Lu and Jafar" in table
+    assert "pcsi-ii capacity 2/K 2 <= M <= (K + 1)/2 Lu and Jafar checked" in table
     assert table[-2:] == [f"Theorems are those of {PAPER}.", f"See {LU_JAFAR}."]
     assert "Jafar" not in output("csi-i")
 
@@ -103,16 +104,21 @@ def test_exact_values_with_the_best_protocol():
             "scalar_linear_source": f"{PAPER}, Theorem 2",
             "best_protocol": "half-download",
             "claimed_rate": "1/3",
+            "proof": "checked",
+            "field_capacity_at_most": "1/3",
+            "field_capacity": "claimed",
         }
     ]
 
 
 def test_the_table_of_values():
     table = lines(output("pcsi-ii -K 5 -M 2,4 -q 5"))
-    assert table[0] == "setting K M q capacity scalar-linear source best protocol claimed rate"
+    assert table[0] == (
+        "setting K M q capacity scalar-linear source proof best protocol claimed rate over GF(q)"
+    )
     assert table[2:4] == [
-        "pcsi-ii 5 2 5 2/5 1/4 Lu and Jafar; Theorem 2 modified-grs 1/4",
-        "pcsi-ii 5 4 5 1/2 1/2 Theorem 2 modified-grs 1/2",
+        "pcsi-ii 5 2 5 2/5 1/4 Lu and Jafar; Theorem 2 checked modified-grs 1/4 at most 2/5",
+        "pcsi-ii 5 4 5 1/2 1/2 Theorem 2 checked modified-grs 1/2 1/2 settled",
     ]
     assert "pirspec check" in table[-1]
 
@@ -126,7 +132,7 @@ def test_without_a_field_no_protocol_is_named_or_loaded(install):
         for K, M in ((2, low), (3, low), (3, low + 1))
     ]
     assert {(e["q"], e["best_protocol"], e["claimed_rate"]) for e in found} == {(None, None, None)}
-    assert lines(output("csi-i -K 2"))[0] == "setting K M capacity scalar-linear source"
+    assert lines(output("csi-i -K 2"))[0] == "setting K M capacity scalar-linear source proof"
 
 
 @pytest.mark.parametrize(
@@ -167,7 +173,7 @@ def test_no_capacity_is_invented(install):
     install(guest("silent", "csi-any", rate=None))
     (entry,) = results("csi-any -K 3 -M 1 -q 2")
     assert set(list(entry.values())[4:]) == {None}
-    assert lines(output("csi-any -K 3 -M 1 -q 2"))[2] == "csi-any 3 1 2 - - none published - -"
+    assert lines(output("csi-any -K 3 -M 1 -q 2"))[2] == "csi-any 3 1 2 - - none published - - - -"
 
 
 def spin(p):
@@ -212,8 +218,8 @@ def test_csv_splits_fractions_so_that_none_becomes_a_date(install):
     assert (pcsi_ii["capacity_numerator"], pcsi_ii["capacity_denominator"]) == ("2", "5")
     assert pcsi_ii["scalar_linear_capacity_denominator"] == "4"
     assert pcsi_ii["capacity_source"] == LU_JAFAR
-    assert list(csi_i.values())[-3:] == ["mpc", "1", "2"]
-    assert list(pcsi_i.values())[-3:] == ["", "", ""]
+    assert list(csi_i.values())[-7:] == ["mpc", "1", "2", "checked", "1", "2", "settled"]
+    assert list(pcsi_i.values())[-7:] == ["", "", "", "checked", "1", "4", "open"]
     formulas = csv.DictReader(io.StringIO(output("csi-ii --csv")))
     assert [row["formula"] for row in formulas] == ["rate = 1", "rate = 1/2", "rate = 1"]
 
@@ -235,15 +241,16 @@ def test_csv_keeps_a_name_from_being_a_formula(install, name, cell):
 
 def test_latex_escapes_a_name(install):
     install(guest("a_b&%$#{}\\^~<>|\nc"))
-    assert output("csi-i -K 4 -M 1 -q 2 --latex").splitlines()[2:] == [
-        r"\begin{tabular}{lllllllll}",
+    assert output("csi-i -K 4 -M 1 -q 2 --latex").splitlines()[4:] == [
+        r"\begin{tabular}{lllllllllll}",
         r"\hline",
-        r"setting & $K$ & $M$ & $q$ & capacity & scalar-linear & source & best protocol "
-        r"& claimed rate \\",
+        r"setting & $K$ & $M$ & $q$ & capacity & scalar-linear & source & proof & best protocol "
+        r"& claimed rate & over GF(q) \\",
         r"\hline",
-        r"csi-i & 4 & 1 & 2 & $1/2$ & $1/2$ & Theorem 3 & a\_b\&\%\$\#\{\}\textbackslash{}"
+        r"csi-i & 4 & 1 & 2 & $1/2$ & $1/2$ & Theorem 3 & checked & "
+        r"a\_b\&\%\$\#\{\}\textbackslash{}"
         r"\textasciicircum{}\textasciitilde{}\textless{}\textgreater{}\textbar{}"
-        r"\textbackslash{}nc & $1/4$ \\",
+        r"\textbackslash{}nc & $1/4$ & 1/2 settled \\",
         r"\hline",
         r"\end{tabular}",
     ]
@@ -251,7 +258,7 @@ def test_latex_escapes_a_name(install):
 
 def test_latex_sets_formulas_as_mathematics():
     text = output("--latex")
-    assert r"$\frac{2}{K}$ & $2 \le M \le \frac{K + 1}{2}$ & Lu and Jafar \\" in text
+    assert r"$\frac{2}{K}$ & $2 \le M \le \frac{K + 1}{2}$ & Lu and Jafar & checked \\" in text
     assert r"$\frac{K + 1}{2} < M \le K$" in text
     assert "$1$ & $M = K$" in text
     assert f"% See {LU_JAFAR}." in text
@@ -365,9 +372,9 @@ def test_values_with_servers_and_collusion():
 
 def test_a_converse_that_is_not_general_says_so():
     table = lines(output("csi-i -K 5 -M 1 -N 3"))
-    assert table[0] == "setting K M N capacity scalar-linear source converse"
-    assert table[2] == "csi-i 5 1 3 9/13 - Kazemi et al. symmetric only"
-    assert "treat servers alike" in table[-2]
+    assert table[0] == "setting K M N capacity scalar-linear source converse proof"
+    assert table[2] == "csi-i 5 1 3 9/13 - Kazemi et al. symmetric only cited"
+    assert "treat servers alike" in table[-3]
     assert "general converse" in output("csi-i -K 5 -M 1")
     assert "general converse" not in output("csi-any -K 5 -M 1")
 
@@ -375,7 +382,7 @@ def test_a_converse_that_is_not_general_says_so():
 def test_a_lower_bound_is_no_capacity():
     (entry,) = results("si -K 5 -M 1 -N 3", version=2)
     assert (entry["capacity"], entry["converse"], entry["lower_bound"]) == (None, None, "9/13")
-    assert lines(output("si -K 5 -M 1 -N 3"))[2] == "si 5 1 3 >= 9/13 - Kadhe et al. none"
+    assert lines(output("si -K 5 -M 1 -N 3"))[2] == "si 5 1 3 >= 9/13 - Kadhe et al. none -"
     (row,) = csv.DictReader(io.StringIO(output("si -K 5 -M 1 -N 3 --csv")))
     assert (row["lower_bound_numerator"], row["lower_bound_denominator"]) == ("9", "13")
 

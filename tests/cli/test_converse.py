@@ -61,6 +61,7 @@ def test_several_sizes_make_a_table(cli):
         {"q": None},
         {"D": 2},
         {"D": True},
+        {"N": 2},
         {"setting": "pcsi-ii"},
         {"setting": "gone.py:mine"},
         {"setting": ""},

@@ -51,11 +51,11 @@ def test_a_protocol_above_the_bound_settles_nothing():
     assert "settled" not in str(report)
 
 
-def test_a_quick_sweep_plays_no_game(monkeypatch):
+def test_a_quick_sweep_plays_no_game(monkeypatch, write):
     monkeypatch.setattr("pirspec.bounds.finding.Solver", lambda *_: pytest.fail("a game began"))
     bound_beside.cache_clear()
-    report = check("download-all-i", "mpc", K=3)
-    assert all(r.rate.settled == (r.protocol == "mpc") for r in report.results)
+    report = check(write(search("csi-ii", 4, 4, 2).source()))
+    assert [(r.rate.least_download, r.rate.settled) for r in report.results] == [(1, False)]
 
 
 def test_a_short_query_names_a_secret_at_a_large_size(write):

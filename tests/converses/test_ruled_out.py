@@ -4,7 +4,8 @@ from random import Random
 
 import pytest
 
-from pirspec import GF, Params, Query
+from pirimpl.grs import grs
+from pirspec import GF, Coins, Params, Query, User
 from pirspec.bounds.finding import best_bound
 from pirspec.bounds.ruled_out import Hidden, Unserved, ruled_out
 from pirspec.converses.secrets import secrets_of
@@ -83,3 +84,12 @@ def test_with_parts_at_a_size_that_cannot_be_enumerated():
     p = Params(21, 4, 3)
     query = random_query(Random(0), p, 20, L=2, density=0.1)
     assert isinstance(ruled_out(BUNDLED["pcsi-ii"], p, query, 2), Unserved)
+
+
+def test_the_coefficients_that_a_query_serves_depend_on_the_query():
+    """Lemma 1 names one C* for the random Q, and only each value of Q has one."""
+    p = Params(3, 2, 3)
+    users = [User.of(p, 2, {0: 1, 1: c}) for c in (1, 2)]
+    queries = [grs(p, user, Coins.seeded(p.field, 0)) for user in users]
+    served = [[is_served(p, query, 1, user) for user in users] for query in queries]
+    assert served == [[True, False], [False, True]]

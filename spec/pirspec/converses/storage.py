@@ -35,6 +35,7 @@ def from_entry(entry: Any) -> Certificate:
         stated = entry.get(key, False if key == "scalar_linear" else ...)
         same = type(stated) is type(stored[key]) and stated == stored[key]
         require(same, f"the result and its certificate differ in {key}.")
+    require(entry.get("N", 1) == 1, "a certificate is only about one server.")
     return certificate
 
 
