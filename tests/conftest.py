@@ -99,6 +99,8 @@ HEAVY = (
     "gallery/test_gallery.py",
     "generated/test_agreement.py",
     "impl/test_family.py::test_each_is",
+    "harness/test_layers.py",
+    "harness/test_smaller.py",
     "impl/test_protocols.py::test_the_papers",
     "search/test_emit.py::test_emitted_protocols_meet",
     "search/test_published.py",
