@@ -116,6 +116,24 @@ def test_a_setting_of_ones_own(cli, write):
     assert "Name a field with -q" in cli("converse mine.py:two_sums -K 5 -M 1").stderr
 
 
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("import random; random.random()", "in place of coins"), ("while True: pass", "endless loop")],
+)
+def test_a_setting_that_is_no_function_of_its_coins(line, message, cli, write, monkeypatch):
+    write(OWN)
+    cli("converse mine.py:two_sums -K 3 -M 1 -q 2 --output a.json")
+    write(OWN.replace('print("drawn")', line))
+    monkeypatch.setattr(converse, "PATIENCE", 0.3 if "while" in line else 60)
+    found, verified = (
+        cli("converse mine.py:two_sums -K 3 -M 1 -q 2"),
+        cli("converse --verify a.json"),
+    )
+    assert (found.exit_code, verified.exit_code) == (2, 1)
+    assert message in found.stderr
+    assert message in verified.stdout
+
+
 def test_an_interrupt_keeps_the_bounds_so_far(cli, monkeypatch):
     def interrupted(program, K, *more, real=converse.best_bound, **options):
         if K > 3:

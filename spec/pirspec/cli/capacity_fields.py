@@ -42,7 +42,7 @@ def over_field(
             search.run_within(Budget(total=_SEARCH_STEPS))
             reached = search.result().expected_download
         bound = bound_beside(program, p, reached)
-        least = bound and bound.download
+        least = bound.download if bound else None
     if not least:
         return None
     if least == reached:

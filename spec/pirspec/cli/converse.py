@@ -14,6 +14,7 @@ from pirspec.bounds.finding import (
     for_seconds,
     require_boundable,
 )
+from pirspec.bounds.guarding import guarded, require_only_coins
 from pirspec.cli.arguments import demand_option, require_writable, size_options
 from pirspec.cli.saving import saved_first
 from pirspec.cli.sheets import one_style
@@ -21,13 +22,15 @@ from pirspec.cli.terminal import complain, protected_stdout, say, table
 from pirspec.converses import storage
 from pirspec.converses.certificate import Certificate
 from pirspec.converses.checker import verify
-from pirspec.discovery.registry import resolve_setting
+from pirspec.discovery.registry import Judged, resolve_setting
 from pirspec.errors import InputError, PirspecError
 from pirspec.model.params import Params
 from pirspec.model.seconds import seconds
 from pirspec.model.setting import SettingProgram
 
 DEFAULT_K = (2, 3, 4, 5)
+PATIENCE = 5.0
+"""The seconds that one call of a setting's program may take."""
 MAX_MESSAGES = 100_000
 """For the sum of K over all sizes, which is about how many steps their proofs have."""
 
@@ -92,18 +95,11 @@ def command(
     bounds: list[Bound] = []
     with protected_stdout():
         judged = resolve_setting(name)
-        chosen = _sizes(judged.program, K or DEFAULT_K, M, q, D or (1,))
+        with guarded(judged.program, PATIENCE):
+            chosen = _sizes(judged.program, K or DEFAULT_K, M, q, D or (1,))
         try:
             for size in chosen:
-                bounds.append(
-                    best_bound(
-                        judged.program,
-                        *size,
-                        scalar_linear=scalar_linear,
-                        limit=for_seconds(timeout),
-                        target=judged.target,
-                    )
-                )
+                bounds.append(_bound(judged, size, scalar_linear, timeout))
         except KeyboardInterrupt:
             if not bounds:
                 raise
@@ -118,6 +114,19 @@ def command(
         complain("interrupted, so these are the results so far.")
         return 3
     return 0
+
+
+def _bound(judged: Judged, size: Size, scalar_linear: bool, timeout: float) -> Bound:
+    (K, M, q, D), program = size, judged.program
+    with guarded(program, PATIENCE):
+        require_only_coins(program, Params(K, M, q or 2, D=D))
+        return best_bound(
+            program,
+            *size,
+            scalar_linear=scalar_linear,
+            limit=for_seconds(timeout),
+            target=judged.target,
+        )
 
 
 def _sizes(
@@ -192,10 +201,13 @@ def _verify(path: Path) -> int:
     try:
         for number, entry in enumerate(storage.entries(data), 1):
             place = f"result {number} of {path}"
-            certificate = storage.from_entry(entry)
+            c = storage.from_entry(entry)
             with protected_stdout():
-                verify(certificate, resolve_setting(certificate.setting).program)
-            say(f"accepted: {_claim(certificate)}")
+                program = resolve_setting(c.setting).program
+                with guarded(program, PATIENCE):
+                    verify(c, program)
+                    require_only_coins(program, Params(c.K, c.M, c.q or 2, D=c.D))
+            say(f"accepted: {_claim(c)}")
     except PirspecError as error:
         say(f"rejected: {place}: {str(error)[:1000]}")
         return 1

@@ -37,7 +37,7 @@ def compare(
     if all(verdict and verdict.status is Status.PROVED for verdict in verdicts):
         if findings.download is not None:
             bound = bound_beside(case.setting, case.p, findings.download, steps)
-            findings.least_download = bound and bound.download
+            findings.least_download = bound.download if bound else None
     elif case.instance.is_linear:
         with contextlib.suppress(OutOfTime, HandDown):
             job = Job.of(case, Budget(timeout), parties)

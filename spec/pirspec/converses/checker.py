@@ -1,6 +1,7 @@
 """Accept or reject a certificate."""
 
 from fractions import Fraction
+from functools import cache
 
 from pirspec.converses import by_cases
 from pirspec.converses.by_supports import BySupports
@@ -23,10 +24,10 @@ def verify(certificate: Certificate, program: SettingProgram) -> None:
 
 def proved(certificate: Certificate, program: SettingProgram) -> Fraction:
     """The bound that the proof gives, whatever the certificate claims."""
-    derived = {name for name, rule in RULES.items() if rule.is_derived()}
 
+    @cache
     def use(rule: str) -> None:
-        require(rule in derived, f"the rule of {rule} is not derived.")
+        require(RULES[rule].is_derived(), f"the rule of {rule} is not derived.")
 
     c, prior = certificate, prior_of(program)
     require(prior or c.q is not None, f"{program} can be bounded only over a named field.")

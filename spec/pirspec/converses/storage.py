@@ -5,15 +5,15 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from types import NoneType, UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from types import GenericAlias, NoneType, UnionType
+from typing import Any, get_type_hints
 
 import attrs
 
 from pirspec.converses.certificate import Certificate, Rejected, require
 
 FORMAT = 1
-MAX_BYTES = 16_000_000
+MAX_BYTES = 8_000_000
 MAX_RESULTS = 5_000
 _MAX_DEPTH = 40
 _STATEMENT = ("setting", "K", "M", "q", "D", "download", "scalar_linear")
@@ -81,14 +81,14 @@ def _read(kind: Any, value: Any, depth: int) -> Any:
         require(kind is not int or abs(value) < 10**9, "a number is too large.")
         return value
     require(depth < _MAX_DEPTH, "the proof is nested too deeply.")
-    for option in get_args(kind) if isinstance(kind, UnionType) else [kind]:
+    for option in kind.__args__ if type(kind) is UnionType else [kind]:
         if option is type(value) and option in (int, NoneType):
             return _read(option, value, depth)
         if option is Fraction and type(value) is str:
             require(re.fullmatch(r"[0-9]{1,9}(/[1-9][0-9]{0,8})?", value), "a fraction is damaged.")
             return Fraction(value)
-        if type(value) is list and get_origin(option) is tuple:
-            kinds = get_args(option)
+        if type(value) is list and type(option) is GenericAlias:
+            kinds = option.__args__
             kinds = kinds[:1] * len(value) if kinds[-1] is ... else kinds
             require(len(kinds) == len(value), "a list has the wrong length.")
             return tuple([_read(k, part, depth + 1) for k, part in zip(kinds, value)])
