@@ -7,18 +7,21 @@ console block each command is run, and the lines under it must be its output, bu
 
 import doctest
 import importlib
+import inspect
 import os
 import pkgutil
 import re
 import shlex
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
 import pirspec
 from pirspec.cli import main
+from pirspec.theory import is_private
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -39,6 +42,7 @@ def squeezed(text):
 def run_tests_in(name):
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "-o", "addopts=", name]
     environment = {key: value for key, value in os.environ.items() if "PYTEST" not in key}
+    environment["CI"] = "1"  # which makes Hypothesis repeatable
     return subprocess.run(command, capture_output=True, text=True, env=environment).stdout
 
 
@@ -65,10 +69,28 @@ def test_the_code_on_a_page_runs(page, cli):
             assert re.fullmatch(".*".join(map(re.escape, parts)), squeezed(output)), output
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    text = page.read_text(encoding="utf-8")
+    for name, anchor in re.findall(r"[\w`\")]\]\((?!https?:)([\w./-]*)#?([\w-]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), (name, anchor)
+
+
+def test_the_readme_quotes_the_specification():
+    (quoted,) = re.findall(r"```py\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
+    pattern = ".*?".join(re.escape(squeezed(part)) for part in quoted.split("..."))
+    assert re.fullmatch(pattern, squeezed(inspect.getsource(is_private)))
+
+
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {version('pirspec')}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_every_public_name_and_flag_is_in_the_reference():
