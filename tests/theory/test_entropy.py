@@ -69,7 +69,8 @@ def test_bits_equal_only_exact_numbers():
 
 def test_the_text_shows_the_exact_terms():
     assert repr(Bits()) == "0"
-    assert repr(log2(5) + HALF * log2(3)) == "1/2 * log2(3) + 1 * log2(5)"
+    assert repr(log2(5) + HALF * log2(3)) == "1/2 * log2(3) + log2(5)"
+    assert repr(3 * log2(2)) == "3"
 
 
 @pytest.mark.parametrize("n", [0, -2])

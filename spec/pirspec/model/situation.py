@@ -12,7 +12,7 @@ from pirspec.algebra.field import Element
 from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model.params import Params
-from pirspec.model.user import User, checked_item
+from pirspec.model.user import User, checked_item, frozen, is_combination, written
 
 _set = object.__setattr__
 _MAX_DEPTH = 32
@@ -89,6 +89,29 @@ def hidden_in(p: Params, situation: Situation) -> tuple[Hashable, ...]:
             "nothing is hidden, so every protocol would be private. Say what is, as in hide=W."
         )
     return tuple([_hidden(p, value, 0) for value in given])
+
+
+class SharedKnowledge:
+    """Several rounds share what the user knows. This names it, so that they can be matched.
+
+    The order in which a setting lists the items is no knowledge. If it varied with the demand,
+    matching on it would tie the rounds' demands together, and a leak could go unseen.
+    """
+
+    def __init__(self) -> None:
+        self._listed_as: dict[Hashable, tuple[Any, ...]] = {}
+
+    def key(self, user: User) -> Hashable:
+        sums = (item.items() if is_combination(item) else [(item, 1)] for item in user.knows)
+        known = frozenset(frozenset((i, int(c)) for i, c in terms if c) for terms in sums)
+        first = self._listed_as.setdefault(known, user.knows)
+        if list(map(frozen, first)) != list(map(frozen, user.knows)):
+            one, other = (", ".join(map(written, items)) for items in (first, user.knows))
+            raise InputError(
+                f"the rounds share what the user knows, and the setting lists the same items in "
+                f"two ways: [{one}] and [{other}]. List them in one way, as in knows=sorted(S)."
+            )
+        return known
 
 
 def _item(p: Params, item: Any) -> int | dict[int, Element]:

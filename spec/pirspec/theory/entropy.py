@@ -81,7 +81,11 @@ class Bits:
             digits *= 2
 
     def __repr__(self) -> str:
-        return " + ".join(f"{w} * log2({n})" for n, w in sorted(self._terms.items())) or "0"
+        terms = (
+            str(w) if n == 2 else f"log2({n})" if w == 1 else f"{w} * log2({n})"
+            for n, w in sorted(self._terms.items())
+        )
+        return " + ".join(terms) or "0"
 
 
 def log2(n: int) -> Bits:

@@ -13,7 +13,7 @@ from itertools import product
 from pirspec.algebra.integers import plain
 from pirspec.model.params import check_size
 from pirspec.model.setting import AnySetting
-from pirspec.model.user import frozen
+from pirspec.model.situation import SharedKnowledge
 from pirspec.theory.distribution import AnyJoint, checked
 from pirspec.theory.entropy import Bits, log2, mutual_information
 from pirspec.theory.enumeration import collect, given_first, marginal
@@ -34,8 +34,9 @@ def secrets_and_views(joint: AnyJoint, setting: AnySetting | None, rounds: int) 
     check_size("rounds", rounds := plain(rounds), 1, MAX_ROUNDS)
     joint = checked(joint)
     hidden = hidden_given_user(joint, setting)
+    knowledge = SharedKnowledge()
     outcomes = [
-        (tuple(map(frozen, user.knows)), values, asked, chance * share)
+        (knowledge.key(user) if rounds > 1 else None, values, asked, chance * share)
         for (user, asked), chance in joint.items()
         for values, share in hidden[user].items()
     ]
@@ -73,15 +74,22 @@ def leakage_bits(joint: AnyJoint, setting: AnySetting | None = None, rounds: int
 
 def best_guess(joint: AnyJoint, setting: AnySetting | None = None, rounds: int = 1) -> Fraction:
     """The chance that servers which name the likeliest secret for each view are right."""
-    return max(map(_sum_of_largest, secrets_and_views(joint, setting, rounds)))
+    return max(map(_sum_of_largest, _to_guess(joint, setting, rounds)))
 
 
 def blind_guess(joint: AnyJoint, setting: AnySetting | None = None, rounds: int = 1) -> Fraction:
     """The same chance for servers that do not look."""
-    return max(
-        max(marginal(pairs, lambda pair: pair[0]).values())
-        for pairs in secrets_and_views(joint, setting, rounds)
-    )
+    return max(map(_likeliest, _to_guess(joint, setting, rounds)))
+
+
+def _likeliest(pairs: Pairs) -> Fraction:
+    return max(marginal(pairs, lambda pair: pair[0]).values())
+
+
+def _to_guess(joint: AnyJoint, setting: AnySetting | None, rounds: int) -> list[Pairs]:
+    """A hidden value that never varies is left out, unless none varies."""
+    every = list(secrets_and_views(joint, setting, rounds))
+    return [pairs for pairs in every if _likeliest(pairs) < 1] or every
 
 
 def likelihood_ratio(

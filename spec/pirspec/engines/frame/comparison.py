@@ -84,7 +84,8 @@ class Comparisons:
             weight = sum(map(prior.weight, members))
             self._compare([Given(part, tally.law(), weight, members) for tally in tallies])
         every = list(self.each.values())
-        blind = Fraction(max(x.likeliest for x in every), prior.total)
+        varying = [x.likeliest for x in every if x.likeliest < prior.total]
+        blind = Fraction(max(varying, default=prior.total), prior.total)
         findings.blind_guess = blind
         leaking = [x for x in every if x.differs]
         if not leaking:

@@ -16,12 +16,13 @@ from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.secret import Secret, as_text
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import BadTree, Descent, Tree, draw_limit
+from pirspec.errors import InputError
 from pirspec.harness.budget import TooLarge
 from pirspec.model import draws
 from pirspec.model.blame import UNREPEATABLE, defined_at, fault
 from pirspec.model.coins import Coins, Tape
-from pirspec.model.situation import Draw
-from pirspec.model.user import User, frozen
+from pirspec.model.situation import Draw, SharedKnowledge
+from pirspec.model.user import User
 
 MAX_LISTED = 600_000
 """How many situations a listed prior may have."""
@@ -213,8 +214,12 @@ class Listed(Prior):
         alike: dict[Hashable, list[tuple[Hashable, _Path]]] = defaultdict(list)
         """The draws that can share a retrieval: with several rounds, those that know the same."""
         shared: dict[Hashable, Hashable] = {}
+        knowledge = SharedKnowledge()
         for drawn, path in self._draws():
-            key = tuple(map(frozen, drawn.user.knows)) if rounds > 1 else None
+            try:
+                key = knowledge.key(drawn.user) if rounds > 1 else None
+            except InputError as error:
+                raise fault(defined_at(self.case.setting.function), str(error)) from None
             alike[key].append((shared.setdefault(drawn.hidden, drawn.hidden), path))
             wanted += len(drawn.user.wants) * path.chance
         if sum(len(group) ** rounds for group in alike.values()) > MAX_LISTED:
@@ -245,9 +250,12 @@ class Listed(Prior):
         listing = _Listing({}, {}, {}, wanted)
         chances = {values: sum(chance for _, chance in paths) for values, paths in by_value.items()}
         scale = lcm(*(chance.denominator for chance in chances.values()))
+        names: dict[Hashable, str] = {}
+        """One text for equal values, such as 0, False and the field's zero."""
         for values, paths in by_value.items():
             texts = [
-                " and then ".join(as_text(hidden[k]) for hidden in values) for k in range(count)
+                names.setdefault((k, each_round), " and then ".join(map(as_text, each_round)))
+                for k, each_round in enumerate(zip(*values))
             ]
             parts = [
                 Secret(None, hidden=text, position=k if count > 1 else None)

@@ -34,7 +34,7 @@ class Secret:
 
 
 def as_text(value: Hashable) -> str:
-    """A hidden value. Two have the same text exactly if they are equal.
+    """A hidden value. Two with the same text are equal.
 
     >>> as_text((True, frozenset({3, 10}), (2,)))
     '(True, {3, 10}, (2,))'
