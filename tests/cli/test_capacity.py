@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -241,19 +242,15 @@ def test_csv_keeps_a_name_from_being_a_formula(install, name, cell):
 
 def test_latex_escapes_a_name(install):
     install(guest("a_b&%$#{}\\^~<>|\nc"))
-    assert output("csi-i -K 4 -M 1 -q 2 --latex").splitlines()[4:] == [
-        r"\begin{tabular}{lllllllllll}",
-        r"\hline",
-        r"setting & $K$ & $M$ & $q$ & capacity & scalar-linear & source & proof & best protocol "
-        r"& claimed rate & over GF(q) \\",
-        r"\hline",
-        r"csi-i & 4 & 1 & 2 & $1/2$ & $1/2$ & Theorem 3 & checked & "
-        r"a\_b\&\%\$\#\{\}\textbackslash{}"
-        r"\textasciicircum{}\textasciitilde{}\textless{}\textgreater{}\textbar{}"
-        r"\textbackslash{}nc & $1/4$ & 1/2 settled \\",
-        r"\hline",
-        r"\end{tabular}",
-    ]
+    text = output("csi-i -K 4 -M 1 -q 2 --latex").replace(r"\hspace{0pt}", "")
+    (row,) = (line for line in text.splitlines() if line.startswith("csi-i"))
+    cells = [re.sub(r".*\\raggedright (.*)\\strut}", r"\1", x) for x in row[:-3].split(" & ")]
+    name = (
+        r"a\_b\&\%\$\#\{\}\textbackslash{}\textasciicircum{}\textasciitilde{}\textless{}"
+        r"\textgreater{}\textbar{}\textbackslash{}nc"
+    )
+    sizes = ["csi-i", "4", "1", "2"]
+    assert cells == [*sizes, "$1/2$", "$1/2$", "Theorem 3", "checked", name, "$1/4$", "1/2 settled"]
 
 
 def test_latex_sets_formulas_as_mathematics():

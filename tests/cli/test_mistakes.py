@@ -119,7 +119,7 @@ def test_a_broken_protocol_does_not_stop_the_others(cli, write):
         ("mpc --timeout nan", "positive number"),
         ("mpc --jobs 0", "from 1 to"),
         ("mpc --rounds 99", "from 1 to"),
-        ("mpc --setting csi-ii", "Judge it under pcsi-i or csi-i"),
+        ("mpc --setting csi-ii -K 3 -M 1", "needs 2 <= M <= K"),
         ("mcp", "Did you mean mpc?"),
         ("absent.py", "cannot read absent.py"),
         ("absent:name", "no module 'absent'"),

@@ -97,7 +97,9 @@ def test_another_protocol_is_no_mend(cli, write):
     write(PICK_ONE + FAIR_COIN.replace("pick_one", "second"))
     assert "has no protocol 'second'" in cli("replay report.json mine.py:pick_one").stderr
     cli(CHECK)
-    assert "puts W elsewhere" in cli("replay report.json mpc").stderr
+    other = cli("replay report.json mpc")
+    assert (other.exit_code, "judges mpc in its place" in other.stdout) == (1, True)
+    assert "cannot stand in" in cli("replay report.json chor").stderr
 
 
 def test_nothing_to_replay(cli):

@@ -7,7 +7,7 @@ from math import ceil
 from pirspec.cli.sheets import Math, one_line
 
 LINES_TO_A_PAGE = 40
-_PAGE = 325
+_PAGE = 322
 """Points across an article's text, less the indent of a paragraph and a margin for error."""
 _SIZES = (
     ("", 1.0, 6),
@@ -18,8 +18,19 @@ _SIZES = (
 """Type sizes to try: the command, its width beside the normal one, and the points beside a cell."""
 _LONGEST_WORD = 50
 """Points. A longer word may have to break."""
-_LONGEST_FORMULA = 85
-"""Points. When they are set, formulas are much narrower than their plain text."""
+_WIDTHS = {
+    c: points
+    for points, characters in {
+        2.8: "ijl.,:;[]|",
+        3.4: " f-",
+        4.0: "rstI()",
+        4.5: "cez",
+        5.0: "ago0123456789/",
+        8.4: "mw#%&@+<=>K",
+        10.9: "MW",
+    }.items()
+    for c in characters
+}
 _ESCAPES = str.maketrans(
     {
         **{c: f"\\{c}" for c in "#$%&_{}"},
@@ -42,17 +53,20 @@ def _ascii(cell: object) -> str:
 
 def _points(cell: object) -> float:
     """About how wide it is in 10 point Computer Modern, and rather too wide than too narrow."""
+    text = _as_wide_as(cell.latex) if isinstance(cell, Math) else _ascii(cell)
+    return sum(_WIDTHS.get(c, 7.9 if c.isupper() else 5.6) for c in text)
 
-    def width(c: str) -> float:
-        if c in "MW":
-            return 10.9
-        if c.isupper() or c in "mw#%&@+<=>":
-            return 8.4
-        return 3.9 if c in " fijlrst.,:;-()[]" else 5.6 if c.isalpha() else 5.0
 
-    text = _ascii(cell)
-    # Mathematics puts space around its signs.
-    return sum(map(width, text)) + 5 * isinstance(cell, Math) * sum(map(text.count, "+-<=>~"))
+def _as_wide_as(formula: str) -> str:
+    r"""Plain text that takes the same room. Relations are written as =.
+
+    >>> _as_wide_as(r"M \le \frac{K + 1}{2}")
+    'M = K + 1'
+    """
+    text = re.sub(r"\\left|\\right", "", formula)
+    text = re.sub(r"\\frac{([^{}]*)}{([^{}]*)}", lambda found: max(found.groups(), key=len), text)
+    text = re.sub(r"\\(le|ge|approx)\b|[<>]", "=", text)
+    return re.sub(r"[{}]", "", re.sub(r"\\[a-zA-Z]+", "X", text))
 
 
 def latex_text(cell: object, room: float | None = None) -> str:
@@ -62,9 +76,14 @@ def latex_text(cell: object, room: float | None = None) -> str:
 
     def word(text: str) -> str:
         glue = r"\hspace{0pt}" if room and _points(text) > room else ""
-        return re.sub("-(?=-)", "-{}", glue.join(c.translate(_ESCAPES) for c in text))
+        return glue.join(c.translate(_ESCAPES) for c in text)
 
-    return " ".join(map(word, _ascii(cell).split(" ")))
+    return re.sub("-(?=-)", "-{}", "".join(map(word, _words(cell))))
+
+
+def _words(cell: object) -> list[str]:
+    """The pieces between which a line may break."""
+    return re.findall(r" |[^ -]*-|[^ -]+", _ascii(cell)) or [""]
 
 
 def _fitted(grid: Sequence[Sequence[object]]) -> tuple[tuple[str, float, int], list[float | None]]:
@@ -85,8 +104,8 @@ def _fitted(grid: Sequence[Sequence[object]]) -> tuple[tuple[str, float, int], l
 def _unbreakable(cell: object) -> float:
     """The least room that a cell needs. Mathematics breaks only at a relation."""
     if isinstance(cell, Math):
-        return min(_LONGEST_FORMULA, max(map(_points, re.split("[<=>]+", cell.text))))
-    return min(_LONGEST_WORD, max(map(_points, str(cell).split(" "))))
+        return max(map(_points, re.split("(?<==) ", _as_wide_as(cell.latex))))
+    return min(_LONGEST_WORD, max(map(_points, _words(cell))))
 
 
 def _pages(heights: Sequence[int]) -> Iterator[range]:
@@ -123,7 +142,7 @@ def as_latex(rows: Sequence[Mapping[str, object]], notes: Iterable[str]) -> str:
         text = "\n".join([start, r"\hline", *body, r"\hline", r"\end{tabular}"])
         if not command:
             return text
-        return "\n".join([rf"{{{command}\setlength{{\tabcolsep}}{{{padding}pt}}%", text + "}"])
+        return "\n".join([rf"{{{command}\setlength{{\tabcolsep}}{{{padding}pt}}%", text, "}"])
 
     tables = "\n\n".join(map(tabular, _pages([height(row) for row in grid])))
     return "\n".join([*(f"% {_ascii(note)}" for note in notes), tables])

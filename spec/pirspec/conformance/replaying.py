@@ -62,6 +62,11 @@ def replay(
         item = _again(result, entry, finder.setting(result, entry), timeout)
         if not is_namesake(result, entry):
             judged = entry.target or entry.protocol.name
+            if item.after is None:
+                raise InputError(
+                    f"{judged} does not claim {result.size}, so it cannot stand in for "
+                    f"{result.protocol}. Name a protocol that does."
+                )
             item = attrs.evolve(item, detail=f"{item.detail} This judges {judged} in its place.")
         replayed.append(item)
     return replayed
