@@ -6,6 +6,7 @@ python3 run.py test [...]    the tests, with any arguments for tox
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -38,12 +39,21 @@ def with_pyenv() -> "dict[str, str]":
     return {**os.environ, "PATH": os.pathsep.join(folders)}
 
 
+def runs(version: str, environment: "dict[str, str]") -> bool:
+    python = shutil.which(f"python{version}", path=environment["PATH"])
+    return bool(python) and not subprocess.run([python, "-V"], capture_output=True).returncode
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("pirspec needs Python 3.11 or later. Run this script with one.")
     if arguments[:1] == ["test"]:
         install("tox", "tox>=4.32")
-        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT, env=with_pyenv())
+        environment = with_pyenv()
+        if not arguments[1:]:
+            found = (x for x in ("3.11", "3.12", "3.13") if runs(x, environment))
+            environment.setdefault("PIRSPEC_SHARE_AMONG", " ".join(found))
+        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT, env=environment)
     install("pirspec", "--editable", str(ROOT))
     with subprocess.Popen([PYTHON.with_name("pirspec"), *arguments]) as process:
         try:

@@ -1,6 +1,9 @@
+import os
 import secrets
 import signal
+import sys
 import textwrap
+import zlib
 from pathlib import Path
 
 import pytest
@@ -111,8 +114,32 @@ HEAVY = (
 )
 
 
+ON_EVERY_PYTHON = (
+    "engines/test_hooks.py",
+    "engines/test_reach.py",
+    "harness/test_cloning.py",
+    "harness/test_memory.py",
+    "harness/test_open.py",
+    "harness/test_sets.py",
+)
+"""These bear on bytecode and on the built-in types, which change with the version."""
+
+
+def is_ours_to_run(name):
+    """The Pythons that PIRSPEC_SHARE_AMONG lists share the other tests, each test to one."""
+    among = os.environ.get("PIRSPEC_SHARE_AMONG", "").split()
+    if not among or name.startswith(ON_EVERY_PYTHON):
+        return True
+    # The cases of one test stay together, since they often share work.
+    function = name.partition("[")[0]
+    return among[zlib.crc32(function.encode()) % len(among)] == "{}.{}".format(*sys.version_info)
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    names = {item: item.nodeid.removeprefix("tests/") for item in items}
+    config.hook.pytest_deselected(items=[x for x in items if not is_ours_to_run(names[x])])
+    items[:] = [item for item in items if is_ours_to_run(names[item])]
     for item in items:
-        if item.nodeid.removeprefix("tests/").startswith(HEAVY):
+        if names[item].startswith(HEAVY):
             item.add_marker("heavy")

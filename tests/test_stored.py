@@ -21,7 +21,7 @@ def holds(new, old):
     return new == old
 
 
-@pytest.mark.parametrize("name", ["report-1.json", "leak-1.json"])
+@pytest.mark.parametrize("name", ["report-1.json", "leak-1.json", "report-2.json"])
 def test_a_stored_report_opens_whole(name):
     report, stored = Report.load(STORED / name), json.loads((STORED / name).read_text())
     del stored["format"]
@@ -31,6 +31,11 @@ def test_a_stored_report_opens_whole(name):
 
 def test_a_stored_witness_replays():
     assert [item.outcome for item in replay(STORED / "leak-1.json")] == ["still failing"]
+
+
+def test_stored_witnesses_of_the_family_replay():
+    replayed = replay(STORED / "report-2.json", folder=STORED.parents[1])
+    assert [item.outcome for item in replayed] == ["still failing"] * 3
 
 
 WIRE = [

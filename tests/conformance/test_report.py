@@ -78,7 +78,7 @@ def test_a_report_is_true_only_if_something_was_checked_and_all_proved():
         ("[" * 10**5, "not JSON"),
         ('{"name": "other"}', "not a pirspec report"),
         ("[1]", "not a pirspec report"),
-        ('{"format": 2, "results": []}', "newer pirspec"),
+        ('{"format": 3, "results": []}', "newer pirspec"),
         ('{"format": 1, "results": [{"setting": "csi-i", "download": 2}]}', r"results\[0\]"),
         ('{"format": 1, "results": {}}', "damaged"),
         ('{"format": 1}', "damaged"),
@@ -156,7 +156,8 @@ def test_the_page_is_self_contained_with_a_picture_for_each_leak():
     report = check(mpc, setting="pcsi-i", K=[3, 6, 12], M=2, q=[2, 3])
     tags = Tags(report.to_html()).seen
     assert sum(tag == "svg" for tag, _ in tags) == len(report.failures) == 4
-    assert [a["class"] for tag, a in tags if tag == "td"] == ["proved"] * 2 + ["refuted"] * 4
+    verdicts = [a["class"] for tag, a in tags if tag == "td" and a]
+    assert verdicts == ["proved"] * 2 + ["refuted"] * 4
     assert not any(tag in ("script", "link") or {"src", "href"} & a.keys() for tag, a in tags)
     assert report._repr_html_() in report.to_html()
 
