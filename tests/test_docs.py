@@ -36,7 +36,7 @@ PUBLIC = [
 
 
 def squeezed(text):
-    return " ".join(text.split())
+    return " ".join(text.replace("─", "").split())
 
 
 def run_tests_in(name):
@@ -56,7 +56,7 @@ def test_the_code_on_a_page_runs(page, cli):
             Path(file[1]).write_text(body, encoding="utf-8")
         elif language == "python":
             exec(compile(body, page.name, "exec"), names)
-        for step in body.split("$ ")[1:] if language == "console" else []:
+        for step in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:] if language == "console" else []:
             command, *expected = step.splitlines()
             program, *arguments = shlex.split(command)
             if program == "pytest":

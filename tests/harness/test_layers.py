@@ -72,7 +72,7 @@ def without_confirmation(patch):
     patch.setattr("pirspec.engines.frame.runs.require_same", nothing)
     patch.setattr("pirspec.engines.standins.leaves.cross_check", nothing)
     patch.setattr("pirspec.engines.standins.leaves.confirm_recovery", nothing)
-    patch.setattr("pirspec.reports.result._require_possible", nothing)
+    patch.setattr("pirspec.reports.concluding._require_possible", nothing)
 
 
 LAYERS = {

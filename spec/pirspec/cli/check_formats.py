@@ -68,8 +68,7 @@ def _latex(report: Report) -> str:
     verdicts = [head(result) | _verdicts(result) for result in report.results]
     leaks = [head(result) | _figures(result) for result in report.results if is_measured(result)]
     notes = list(summary.remark_lines(report))
-    if any(r.rate.capacity != r.rate.general_capacity for r in report.results):
-        notes.append("A capacity with a star is that of scalar-linear protocols.")
+    notes.append("A capacity is among scalar-linear protocols if starred, and over GF(q) if daggered.")
     tables = [as_latex(verdicts, notes)]
     if leaks:
         tables.append(as_latex(leaks, ["Leakage and maximal leakage are in bits."]))
@@ -78,11 +77,14 @@ def _latex(report: Report) -> str:
 
 def _verdicts(result: Result) -> dict[str, object]:
     rate = result.rate
+    capacity = _number(rate.capacity, "*" * (rate.capacity != rate.general_capacity))
+    if rate.settled and rate.value != rate.general_capacity:
+        capacity = _number(rate.value, r"\dagger")
     return {
         "recovers": result.recoverability.status,
         "private": result.privacy.status,
         "rate": _number(rate.value),
-        "capacity": _number(rate.capacity, starred=rate.capacity != rate.general_capacity),
+        "capacity": capacity,
     }
 
 
@@ -96,10 +98,10 @@ def _figures(result: Result) -> dict[str, object]:
     }
 
 
-def _number(value: Fraction | None, *, starred: bool = False) -> Math | str:
+def _number(value: Fraction | None, mark: str = "") -> Math | str:
     if value is None:
         return "-"
     text = brief(value)
     digits, _, exponent = text.replace("~", r"\approx ").partition("e")
     power = rf" \cdot 10^{{{int(exponent)}}}" if exponent else ""
-    return Math(text, digits + power + "{}^*" * starred)
+    return Math(text, digits + power + f"{{}}^{mark}" * bool(mark))
