@@ -128,6 +128,15 @@ def whole_exponent(exponent: Any) -> int:
         raise FieldError(f"an exponent must be an integer, not {exponent!r}.") from None
 
 
+class ElementNumber:
+    """Base of the engines' stand-ins for an element's number, which a field turns into one."""
+
+    __slots__ = ()
+
+    def _element_of(self, field: Field) -> Element:
+        raise NotImplementedError
+
+
 class Field:
     """The field with q elements. Get one with :func:`GF`.
 
@@ -166,9 +175,11 @@ class Field:
         self._zech: list[int] = [logs[n - n % p + (n + 1) % p] for n in powers]  # log(1 + g**i)
         self._log_minus_one: int = logs[p - 1]
 
-    def __call__(self, number: int | Element) -> Element:
+    def __call__(self, number: int | Element | ElementNumber) -> Element:
         """Element number ``number``, from 0 to q - 1."""
         if type(number) is not int:
+            if isinstance(number, ElementNumber):
+                return number._element_of(self)
             if getattr(number, "field", None) is self:
                 return number  # type: ignore[return-value]
             try:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import attrs
 
-from pirspec.engines import confirming
+from pirspec.engines import confirming, second_opinion
 from pirspec.engines.coefficients import engine as coefficients
 from pirspec.engines.exhaustive import engine as exhaustive
 from pirspec.engines.frame.case import Case
@@ -16,7 +16,9 @@ from pirspec.engines.frame.verdict import Caution, Engine, Findings, Status
 from pirspec.engines.frame.witness import Leak
 from pirspec.engines.indices import engine as indices
 from pirspec.engines.jobs import job_for
+from pirspec.engines.labels import engine as labels
 from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.sums import engine as sums
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
@@ -30,10 +32,13 @@ EXACT = "exact"
 # Each engine's share of the time that is left, unless it is the last.
 _ENGINES: tuple[tuple[Engine, Callable[[Job], None], float], ...] = (
     (indices.ENGINE, indices.decide, 0.75),
+    (sums.ENGINE, sums.decide, 0.95),
+    (labels.ENGINE, labels.decide, 0.95),
     (coefficients.ENGINE, coefficients.decide, 0.9),
     (exhaustive.ENGINE, exhaustive.decide, 0.9),
     (sampled.ENGINE, sampled.decide, 1.0),
 )
+_FOR_MASKS = {sums.ENGINE: sums.decide, labels.ENGINE: labels.decide}
 _SECONDS_FOR_FIGURES = 4.0
 _SECONDS_TO_CONFIRM = 5.0
 """Even past the deadline, or a failure that was found in time would be lost."""
@@ -122,6 +127,8 @@ def _confirm(job: Job, engine: Engine, before: Findings) -> None:
     is_rewritten = engine == indices.ENGINE
 
     def confirm(job: Job) -> None:
+        if engine in _FOR_MASKS and len(witnesses) < len(new):
+            second_opinion.require(job, _FOR_MASKS[engine])
         for found in witnesses:
             confirming.witness(job, found, engine.name)
         if is_rewritten and len(witnesses) < len(new):

@@ -16,6 +16,7 @@ from pirspec.harness.party import Observed
 from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
 from pirspec.model.blame import place
+from pirspec.model.draws import Space
 
 
 @attrs.define
@@ -30,6 +31,8 @@ class Job:
     """An estimate of the number of coin outcomes for one user."""
     terms: int = 1
     """The size of the largest queries that trial runs gave, for all the servers together."""
+    spaces: set[Space] = attrs.Factory(set)
+    """The sample spaces from which the protocol drew in the trial runs."""
     asymmetry: HandDown | None = None
     """Why the case has no symmetry, if that was looked into."""
 

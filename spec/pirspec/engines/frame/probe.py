@@ -39,6 +39,7 @@ def probe(job: Job, *, finite: bool) -> None:
             stubborn = Descent(random, limit, stubborn=True)
             case.instance.queries(user, Coins(p.field, stubborn.draw))
             case.setting.draw(p, Coins(p.field, Descent(random, limit, stubborn=True).draw))
+        job.spaces.update(descent.spaces)
         samples.append((runs.Recipe([user], descent.outcomes), queries))
         leaves, terms = leaves + descent.leaves, max(terms, runs.size(queries))
     for recipe, queries in samples[:4]:

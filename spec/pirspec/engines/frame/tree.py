@@ -109,6 +109,7 @@ class Descent:
         self._first: dict[draws.Space, draws.Outcome] = {}
         self.outcomes: list[draws.Outcome] = []
         self.leaves = 1
+        self.spaces = self._first.keys()
 
     def draw(self, space: draws.Space) -> Any:
         if len(self.outcomes) >= self._limit:
