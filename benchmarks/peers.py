@@ -1,13 +1,14 @@
-"""pirspec beside other tools, start-up included.
+"""pirspec beside other tools on the paper's protocols, start-up included.
 
-    python benchmarks/peers.py --storm-dd "CMD" --storm "CMD" --loop "CMD"
+    python benchmarks/peers.py [--storm PYTHON]
 
-Each CMD is run with "grs|mpc K M q" appended, and must print "private" last.
+PYTHON is an interpreter that has stormpy. Without it, only the loop is timed.
 """
 
 import argparse
 import json
-import shlex
+import sys
+from pathlib import Path
 
 from measure import check, measure, row, table
 
@@ -17,17 +18,22 @@ CONTESTS = {
     "storm": ("mpc", 7, 2, 3, "exhaustive"),
 }
 
+
+def peers(storm):
+    """The command of each peer that can be run."""
+    loop, model = (str(Path(__file__).with_name(f"peers_{x}.py")) for x in ("loop", "storm"))
+    found = {"loop": [sys.executable, loop]}
+    return found | ({"storm": [storm, model], "storm-dd": [storm, model, "--dd"]} if storm else {})
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for peer in CONTESTS:
-        parser.add_argument(f"--{peer}", dest=peer, metavar="CMD")
-    commands = vars(parser.parse_args())
-    if not any(commands.values()):
-        parser.error("name the command of at least one peer")
+    parser.add_argument("--storm", metavar="PYTHON")
+    commands = peers(parser.parse_args().storm)
     table("Question", "Peer", "Peer's seconds, MB", "--method", "pirspec's seconds, MB", "Ratio")
     for peer, (name, *size, method) in CONTESTS.items():
-        if commands[peer]:
-            theirs = measure([*shlex.split(commands[peer]), name, *map(str, size)])
+        if peer in commands:
+            theirs = measure([*commands[peer], name, *map(str, size)])
             ours = check(name, *size, "--method", method)
             status = json.loads(ours.output)["results"][0]["privacy"]["status"]
             if (theirs.output.split()[-1:], status) != (["private"], "proved"):

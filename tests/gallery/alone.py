@@ -7,6 +7,8 @@ from pirspec.engines.frame.case import Case
 from pirspec.harness.budget import Budget
 
 ENGINES = {step[0].name: step for step in deciding._ENGINES}
+FOR_MASKS = {engine.name for engine in deciding._FOR_MASKS}
+"""These say nothing of a protocol that does not have their kind of mask."""
 
 
 def alone(name, protocol, p, plan=None, rounds=1):

@@ -13,7 +13,7 @@ from pirspec.model.instance import Instance
 from pirspec.model.setting import program_of
 from pirspec.theory.distribution import prior
 from tests.gallery import EXHIBITS, masks, own_settings
-from tests.gallery.alone import ENGINES, alone
+from tests.gallery.alone import ENGINES, FOR_MASKS, alone
 from tests.gallery.exhibit import PRIVACY, RATE, RECOVERY
 from tests.gallery.oracle import assert_agrees, truth
 
@@ -52,7 +52,8 @@ def test_no_engine_contradicts_the_definitions(exhibit):
         assert_agrees(exhibit.protocol, exhibit.p, *verdicts, findings.download)
         assert not any("ran out" in note.reason for note in findings.notes)
         assert all(verdict.engine == engine for verdict in verdicts if verdict)
-        assert all(verdicts) or findings.notes, f"{engine} handed down without a reason"
+        is_silent = engine in FOR_MASKS and not any(verdicts)
+        assert all(verdicts) or findings.notes or is_silent, f"{engine} gave no reason"
 
 
 @each_exhibit
@@ -83,8 +84,9 @@ def test_check_finds_just_what_the_label_says(exhibit):
 def test_no_engine_passes_by_handing_everything_down(engine, name):
     verdicts = [getattr(found(engine, exhibit), name) for exhibit in EXHIBITS]
     statuses = [verdict.status for verdict in verdicts if verdict]
-    assert statuses.count("refuted") >= 8
-    assert statuses.count("tested" if engine == "sampled" else "proved") >= 8
+    least = 1 if engine in FOR_MASKS else 8  # few exhibits have their masks: see test_masked.py
+    assert statuses.count("refuted") >= least
+    assert statuses.count("tested" if engine == "sampled" else "proved") >= least
 
 
 FEATURES = {

@@ -96,11 +96,11 @@ def on_labels(
 
     ``shuffles`` has the one that names the parts of each wanted item, if one does.
     """
-    if type(decode) is FunctionType and (text := texts.get(decode.__code__.co_filename)):
-        if code := recompiled(decode.__code__, text, _with_hooks):
-            names = decode.__globals__ | _HOOKS  # closed code sets no global, so a copy will do
-            twin = FunctionType(code, names, None, decode.__defaults__, decode.__closure__)
-            twin.__kwdefaults__, decode = decode.__kwdefaults__, twin
+    text = type(decode) is FunctionType and texts.get(decode.__code__.co_filename)
+    if text and (code := recompiled(decode.__code__, text, _with_hooks)):
+        names = decode.__globals__ | _HOOKS  # closed code sets no global, so a copy will do
+        twin = FunctionType(code, names, None, decode.__defaults__, decode.__closure__)
+        twin.__kwdefaults__, decode = decode.__kwdefaults__, twin
 
     def by_slot(*arguments: Any) -> list[Any]:
         values = list(_flattened(decode(*arguments)))
@@ -122,7 +122,7 @@ def _flattened(value: Any) -> Iterator[Any]:
 
 
 def _by_slot(values: Sequence[Any], shuffle: Shuffle | None) -> Sequence[Any]:
-    """Entry k must be the value of whichever slot has the number k, with the same values for all."""
+    """Entry k must be the value of whichever slot has the number k, from one list of values."""
     if shuffle is None:
         return values
     for k, value in enumerate(values):

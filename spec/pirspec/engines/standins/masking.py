@@ -27,6 +27,7 @@ from pirspec.engines.frame.tree import Descent, Tree, draw_limit
 from pirspec.engines.standins import leaves
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
+from pirspec.harness.party import Party
 from pirspec.model import draws
 from pirspec.model.coins import Coins
 from pirspec.model.instance import Queries
@@ -198,7 +199,10 @@ class MaskSurveyor(Surveyor):
                 lambda random: self._recipe(leaf, random),
             )
             self.recover = survey.failure is None
-            for queries in real if self.recover else ():
+            # A decoder that needs watching is run on every instance, and any other on a share.
+            is_watched = isinstance(self.case.protocol.decode, Party)
+            is_due = is_watched or self._replays < 64 or not self._replays % 7
+            for queries in real if self.recover and is_due else ():
                 leaves.confirm_recovery(self.job, user, queries)
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)

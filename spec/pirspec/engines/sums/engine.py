@@ -102,10 +102,13 @@ class Sums(MaskSurveyor):
     def filled(self, row: Any, outcomes: Sequence[Any]) -> list[Any]:
         field, terms = self.field, []
         for i, entry in row:
-            total = field.zero
-            for column, c in terms_of(entry).items():
-                total += c if column == CONSTANT else c * field(outcomes[column - 1])
-            terms.append((i, total))
+            if type(entry) is Sum:
+                total = None
+                for column, c in entry._terms.items():
+                    term = c * field(outcomes[column - 1]) if column else c
+                    total = term if total is None else total + term
+                entry = total
+            terms.append((i, entry))
         return terms
 
     def key(self, leaf: Leaf, seen: Sequence[Any]) -> Hashable:

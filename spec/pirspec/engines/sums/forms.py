@@ -119,9 +119,9 @@ class ElementCoins(MaskingCoins):
 
     def choice(self, items: Iterable[Any]) -> Any:
         pool: Any = items if type(items) is range else list(items)
-        if type(pool) is list and len(pool) == self._field.q:
-            if all(a is b for a, b in zip(pool, self._field)):
-                return self._fresh("choice")
+        is_as_long = type(pool) is list and len(pool) == self._field.q
+        if is_as_long and all(a is b for a, b in zip(pool, self._field)):
+            return self._fresh("choice")
         return super().choice(pool)
 
 

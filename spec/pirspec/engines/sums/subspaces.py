@@ -94,6 +94,8 @@ def _groups(equations: Sequence[Vector[int]]) -> Iterator[tuple[list[int], list[
 
 def _nonzero_solutions(field: Field, masks: Sequence[int], equations: Sequence[Vector[int]]) -> int:
     """By inclusion and exclusion, over the masks that are set to zero."""
+    if len(masks) == len(equations) == 1:
+        return int(CONSTANT in equations[0])
     total = 0
     for count in range(len(masks) + 1):
         for zeros in combinations(masks, count):
