@@ -38,6 +38,8 @@ def _pattern(value: Any, key: Token, world: World) -> Any:
         return "term", value._scale, rest, own
     if value is None or type(value) in (Element, int, bool, str, Fraction):
         return "constant", value, type(value)
+    if (part := world.known_part(value, key)) is not None:
+        return "known", part
     return ("opaque",)  # a copy of anything changeable would not be the same object
 
 
@@ -50,6 +52,8 @@ def _filled(pattern: Any, example: Any, key: Token, world: World) -> Any:
         case ("term", scale, rest, own):
             constant = world.unknowns.term(scale, rest)
             return constant * world.coefficient(key) ** own if own else constant
+        case ("known", part):
+            return world.known_symbol(key, part)
         case ("constant", _, _):
             return example
     raise HandDown("indices are reordered together with lists or other changeable values")

@@ -160,7 +160,7 @@ class Hooks:
         def call(*arguments: Any, **options: Any) -> Any:
             """By now the other arguments have had their effects on what the test reads."""
             is_asked = takes_all and self._asks_tokens(values, *reads)
-            first = self._selected(test) if is_asked else lazy
+            first = self._selected(values, test) if is_asked else lazy
             return self.callee(function)(first, *arguments, **options)
 
         return call
@@ -168,12 +168,13 @@ class Hooks:
     def select(self, values: Iterable[Any], test: Test, *reads: Lazy) -> list[Any]:
         """For ``[i for i in values if test]``, where the test only compares i with operands."""
         if self._asks_tokens(values, *reads):
-            return self._selected(test)
+            return self._selected(values, test)
         return [value for value in values if test(value)]
 
     def _asks_tokens(self, values: Any, variables: Lazy, operands: Lazy) -> bool:
-        """Whether all K numbers are compared with tokens, by a test that has no effects."""
-        if type(values) is not range or values != range(self.world.p.K):
+        """Whether a set of messages is compared with tokens, by a test that has no effects."""
+        is_all = type(values) is range and values == range(self.world.p.K)
+        if not (is_all or (type(values) is Indices and self.world.is_divided(values))):
             return False
         try:
             found = operands() if _is_inert(variables()) else ()
@@ -181,10 +182,10 @@ class Hooks:
             return False
         return _is_inert(found) and any(map(_holds_tokens, found))
 
-    def _selected(self, test: Test) -> list[Any]:
-        """All K numbers, filtered by a test that tokens can answer, are those items in order."""
+    def _selected(self, values: Any, test: Test) -> list[Any]:
+        """Sorted indices, filtered by a test that tokens can answer, are those items in order."""
         world = self.world
-        everyone = world.everyone()
+        everyone = world.by_cell(values._items) if type(values) is Indices else world.everyone()
         if (items := denoted([token for token in everyone if test(token)])) is None:
             raise HandDown("only some of the sorted indices are selected")
         return list(world.in_order(items))

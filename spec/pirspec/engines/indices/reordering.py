@@ -145,11 +145,13 @@ class TokenCoins(SymbolicCoins):
             return super().shuffled(pool)
         # Which positions each cell takes is drawn. Within a cell, all orders are alike.
         free, placed = list(range(len(pool))), dict[int, Token]()
-        for cell in world.cells_of(listing.items):
+        mixed = world.mixed(listing.items)
+        for cell in world.cells_of(listing.items & world.wanted if mixed else listing.items):
             chosen = world.unknowns.draw(("subset", len(free), len(cell)))
             placed.update((free[k], world.named[item]) for k, item in zip(chosen, cell))
             free = [position for position in free if position not in placed]
             world.split(cell)
+        placed.update(zip(free, mixed))
         tokens = [placed[position] for position in range(len(pool))]
         self._log.append((("shuffled", len(pool), 0), listing.outcome(tokens)))
         return listing.entries(tokens)

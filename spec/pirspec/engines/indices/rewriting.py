@@ -97,6 +97,13 @@ class _Rewriter(ast.NodeTransformer):
         parts = self._filter_parts(node)
         return _hook("select", node, *parts) if parts else self.generic_visit(node)
 
+    def visit_Starred(self, node: ast.Starred) -> ast.AST:
+        """``*(i for i in xs if test)`` reads the generator whole, as a list does."""
+        if isinstance(node.value, ast.GeneratorExp) and (parts := self._filter_parts(node.value)):
+            node.value = _hook("select", node.value, *parts)
+            return node
+        return self.generic_visit(node)
+
     def _filter_parts(self, node: ast.ListComp | ast.GeneratorExp) -> list[ast.expr] | None:
         """For ``i for i in xs if test``: xs, then the test, its variables and its operands."""
         match node.elt, node.generators:

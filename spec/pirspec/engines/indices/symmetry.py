@@ -2,16 +2,18 @@
 
 The setting is closed, and its only draws are uniform choices among indices that nothing has told
 apart, and nonzero elements. So each run stands for every labelling of the messages. If the runs
-are those of a ``Symmetry``, with just its probabilities, then that is the prior.
+are those of a ``Symmetry``, with just its probabilities, then that is the prior. The runs of a
+setting of one's own are also replayed on the untouched code.
 """
 
 from __future__ import annotations
 
 import contextlib
 import linecache
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from random import Random
 from typing import Any, NoReturn
 
 from pirspec.engines.frame.job import Job
@@ -19,20 +21,29 @@ from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Tree
 from pirspec.engines.indices.containers import TokenDict
 from pirspec.engines.indices.hooks import Hooks
-from pirspec.engines.indices.reordering import TokenCoins
+from pirspec.engines.indices.reordering import Sorted, TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Items, Token, denoted
-from pirspec.engines.indices.world import World
-from pirspec.engines.standins.leaves import located
-from pirspec.engines.standins.scalars import Term
+from pirspec.engines.indices.world import Opaque, World
+from pirspec.engines.standins.coins import outcomes_of, spaces_of
+from pirspec.engines.standins.leaves import at_random, located
+from pirspec.engines.standins.scalars import Term, value
 from pirspec.harness.budget import HandDown
+from pirspec.model.coins import Coins, Tape
 from pirspec.model.placement import Model
-from pirspec.model.situation import Situation
+from pirspec.model.situation import Situation, checked
 from pirspec.settings import coded, common, uncoded
 
 _MAX_RUNS = 4
+_EACH = "the setting hides several values, each on its own"
 _UNEVEN = (
     "the setting does not draw S and the demands uniformly, or not in a way that can be followed"
 )
+
+
+class HidesEach(HandDown):
+    """The setting would have this symmetry, but for each message it hides whether it is wanted."""
+
+    symmetry: Symmetry
 
 
 def symmetry_of(job: Job) -> Symmetry:
@@ -40,25 +51,54 @@ def symmetry_of(job: Job) -> Symmetry:
     setting, party, world = job.case.setting, job.parties.setting_party, World(job.case.p)
     if party is not None and party.objection:
         raise HandDown(f"in the setting, {party.objection.reason}", party.objection.site)
-    hooks = Hooks(world, party.origin.texts if party else _bundled_sources())
+    hooks = _SettingHooks(world, party.origin.texts if party else _bundled_sources())
     tree, kinds, inside = Tree(job.case.p.K + 8), set[tuple[Any, ...]](), Fraction(0)
     try:
         for number, _ in enumerate(tree):
             world.restart_undivided(tree.draw)
+            coins = _SettingCoins(world)
             with party.on_stand_ins() if party else contextlib.nullcontext(setting.function) as run:
-                situation = hooks.callee(run)(job.case.p, _SettingCoins(world))
+                situation = hooks.callee(run)(job.case.p, coins)
             wants, S, *kind = _read(world, situation)
             if number == _MAX_RUNS or world.unknowns.pins or (len(wants) > 1 and wants & S):
                 raise HandDown(_UNEVEN)
             kinds.add((*kind, len(S), len(wants), _nesting(situation.hide)))
             inside += Fraction(*tree.weight()) * bool(wants & S)
+            if party:
+                _replay(job, world, situation, coins, sorted(wants | S))
     except BaseException as error:
         raise located(error, setting.function) from None
-    (is_coded, hides_support, M, D, _), *others = kinds
+    (is_coded, hides_support, hides_each, M, D, _), *others = kinds
     models = {Fraction(M, job.case.p.K): Model.ANY, Fraction(1): Model.II, Fraction(0): Model.I}
     if others or inside not in models:
         raise HandDown(_UNEVEN)
-    return Symmetry(job.case.p, models[inside], is_coded, hides_support, M, D)
+    symmetry = Symmetry(job.case.p, models[inside], is_coded, hides_support, M, D)
+    if hides_each:
+        why = HidesEach(_EACH)
+        why.symmetry = symmetry
+        raise why
+    return symmetry
+
+
+def _replay(job: Job, world: World, situation: Situation, coins: Any, items: list[int]) -> None:
+    """The untouched setting, on real coins, must make the same draws and the same situation."""
+
+    def real(x: Any) -> Any:
+        if type(x) is TokenDict:
+            return {world.label(i): value(c) for i, c in x.items()}
+        if type(x) is _Whether:
+            return x._number in world.labels_of(world.family(x._items).tokens)
+        return world.label(x) if type(x) is Token else x and tuple(map(real, x))
+
+    p, ends = world.p, (items[0], items[-1] if len(items) > 1 else world.p.K - 1)
+    for seed, placed in enumerate([ends, ends[::-1]]):
+        world.draw_labels(Random(seed), placed)
+        with at_random(world.unknowns, seed):
+            tape = Tape(outcomes_of(coins), spaces_of(coins))
+            given = map(real, (situation.wants, situation.knows, situation.hide))
+            expected = checked(p, Situation(*given, hide_each=real(situation.hide_each)))
+        if job.case.setting.draw(p, Coins(p.field, tape)) != expected or tape.left:
+            raise HandDown("the setting behaves differently on stand-ins")
 
 
 @cache
@@ -67,15 +107,22 @@ def _bundled_sources() -> dict[str, str]:
     return {name: "".join(linecache.getlines(name)) for name in names}
 
 
-def _read(world: World, situation: Any) -> tuple[Items, Items, bool, bool]:
-    """The wanted items, those of S, whether they are known coded, and whether S is hidden."""
-    if type(situation) is not Situation or situation.hide_each is not None:
-        raise HandDown("the setting hides several values, each on its own")
+def _read(world: World, situation: Any) -> tuple[Items, Items, bool, bool, bool]:
+    """The wanted items and those of S, and whether S is coded, is hidden, and hide_each is used."""
+    if type(situation) is not Situation:
+        raise HandDown("the setting does not return a Situation")
     is_coded = len(situation.knows) == 1 and type(situation.knows[0]) is TokenDict
     S: Sequence[Any] = list(situation.knows[0]) if is_coded else situation.knows
     wants = _in_order(world, situation.wants)
     if not wants or (is_coded and not _is_uniform(world, list(situation.knows[0].values()))):
         raise HandDown(_UNEVEN)
+    if situation.hide_each is not None:
+        asked = [
+            (x._number, x._items) if type(x) is _Whether else None for x in situation.hide_each
+        ]
+        if situation.hide is not None or asked != [(i, wants) for i in range(world.p.K)]:
+            raise HandDown(_EACH)
+        return wants, _in_order(world, S), is_coded, False, True
     hidden = list(_leaves(situation.hide))
     for hides_support, expected in (
         (False, situation.wants),
@@ -83,7 +130,7 @@ def _read(world: World, situation: Any) -> tuple[Items, Items, bool, bool]:
         (True, (*S, *situation.wants)),
     ):
         if len(hidden) == len(expected) and all(a is b for a, b in zip(hidden, expected)):
-            return wants, _in_order(world, S), is_coded, hides_support
+            return wants, _in_order(world, S), is_coded, hides_support, False
     raise HandDown("the setting hides something other than the demands, or the demands and S")
 
 
@@ -115,7 +162,23 @@ def _leaves(hidden: Any) -> Iterator[Any]:
 
 
 def _nesting(hidden: Any) -> Any:
-    return None if type(hidden) is Token else tuple(map(_nesting, hidden))
+    return None if hidden is None or type(hidden) is Token else tuple(map(_nesting, hidden))
+
+
+class _Whether(Opaque):
+    """The value of ``number in indices``, which can be hidden but not looked at."""
+
+    def __init__(self, number: int, items: Items) -> None:
+        self._number, self._items = number, items
+
+
+class _SettingHooks(Hooks):
+    def contains(self, member: Any, container: Any) -> Any:
+        is_index = type(member) is int and 0 <= member < self.world.p.K
+        is_list = type(container) in (list, tuple, Sorted)
+        if is_index and is_list and (items := denoted(list(container))):
+            return _Whether(member, items)
+        return super().contains(member, container)
 
 
 class _SettingCoins(TokenCoins):
@@ -130,20 +193,34 @@ class _SettingCoins(TokenCoins):
         pool = list(world.family(frozenset(items)).tokens if is_all else items)
         return pool, _in_order(world, pool)
 
-    def subset(self, items: Iterable[Any], k: int) -> list[Any]:
-        pool, among = self._pool(items)
-        cells = self._world.cells_of(among)
+    def _drawn(self, items: Iterable[Any], k: int) -> tuple[int, list[Any], Callable[[], Any]]:
+        """The size of the pool, k of its members, and their positions once there are labels."""
+        world, (pool, among) = self._world, self._pool(items)
+        cells = world.cells_of(among)
         if type(k) is not int or not 0 <= k <= len(pool) or (k > 1 and len(cells) > 1):
             raise HandDown(_UNEVEN)
-        left = len(pool)
+        left, chosen = len(pool), []
         for cell in cells if k else ():
             if self._unknowns.draw(("bernoulli", len(cell), left)):
-                return list(self._take(frozenset(cell), k))
+                chosen = list(self._take(frozenset(cell), k))
+                break
             left -= len(cell)
-        return []
+        kept = tuple(chosen)  # the setting may change its list
+        return (
+            len(pool),
+            chosen,
+            lambda: Wanted(world.labels_of(kept)).positions(world.labels_of(pool)),
+        )
+
+    def subset(self, items: Iterable[Any], k: int) -> list[Any]:
+        size, chosen, positions = self._drawn(items, k)
+        self._log.append((("subset", size, k), positions))
+        return chosen
 
     def choice(self, items: Iterable[Any]) -> Any:
-        return self.subset(items, 1)[0]
+        size, (chosen,), positions = self._drawn(items, 1)
+        self._log.append((("choice", size, 0), lambda: positions()[0]))
+        return chosen
 
     def shuffled(self, items: Iterable[Any]) -> NoReturn:
         raise HandDown(_UNEVEN)

@@ -2,61 +2,76 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, product
+from math import comb
 from random import Random
-from typing import Any
+from typing import Any, NoReturn
 
 import attrs
 
 from pirspec.algebra.linear import echelon
 from pirspec.engines.frame import runs
 from pirspec.engines.frame.job import Job
+from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Tree, draw_limit
 from pirspec.engines.indices.containers import TokenDict
 from pirspec.engines.indices.hooks import Hooks
 from pirspec.engines.indices.reordering import SteeredCoins, TokenCoins, Wanted
-from pirspec.engines.indices.tokens import Token
-from pirspec.engines.indices.world import Indices, Opaque, World
+from pirspec.engines.indices.tokens import Family, Token
+from pirspec.engines.indices.world import Indices, Opaque, Place, World
 from pirspec.engines.standins import leaves
 from pirspec.engines.standins.coins import outcomes_of
 from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
-from pirspec.model.decoding import gives_wanted, solve, sum_form
+from pirspec.model.decoding import Weights, gives_wanted, solve, sum_form
 from pirspec.model.instance import Queries
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
+
+_MAX_DEMANDS = 5_000
+"""For how many sets of demands a decoder is run one by one, unless there is one demand."""
 
 
 @attrs.define
 class Leaf:
     user: User
     coins: TokenCoins
-    query: Query
+    queries: Sequence[Query]
+    """One for each server."""
     coefficients: leaves.Coefficients
 
 
 class TokenRuns:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, symmetry: Symmetry | None = None) -> None:
+        """The symmetry is the case's own, unless one is given."""
+        symmetry = symmetry or job.case.symmetry
+        assert symmetry is not None
         self.job, self.p, self.protocol = job, job.case.p, job.case.protocol
-        self.world = World(self.p)
+        self.symmetry, self.parts = symmetry, job.case.instance.parts
+        self.world = World(self.p, symmetry, job.case.instance.L)
         self.hooks = Hooks(self.world, job.parties.origin.texts)
-        self._serve_all: set[Query] = set()
+        self._serve_all: set[tuple[Query, ...]] = set()
 
     def run(self, rank: int | None, draw: Any) -> Leaf:
         world = self.world
         world.restart(rank, draw)
-        C: Any = TokenDict(world, [(i, world.coefficient(i)) for i in world.S], frozen=True)
-        rest: Any = Indices(world.family(world.rest).tokens, world.rest, self.p.K)
-        user, coins = User(world.W, world.S, C, rest), TokenCoins(world)  # type: ignore[arg-type]
+        knows: Any = world.S
+        if world.is_coded:
+            knows = (TokenDict(world, [(i, world.coefficient(i)) for i in world.S], frozen=True),)
+        rest = Indices(world.family(world.rest).tokens, world.rest, self.p.K)
+        user = User.assembled(world.family(world.wanted).tokens, knows, world.S, rest)
+        coins = TokenCoins(world)
         with self.job.parties.user.on_stand_ins() as function:
-            query = self.hooks.callee(function)(self.p, user, coins)
+            made = self.hooks.callee(function)(self.p, user, coins)
         self.job.budget.check()
-        coefficients = leaves.Coefficients([query], world.unknowns)
+        queries = self.job.case.instance.each_server(made)
+        coefficients = leaves.Coefficients(queries, world.unknowns)
         self._require_independent(coefficients)
-        return Leaf(user, coins, query, coefficients)
+        return Leaf(user, coins, queries, coefficients)
 
     def walk(self, rank: int | None) -> Iterator[tuple[Leaf, int, int]]:
-        tree = Tree(draw_limit(self.p.K))
+        tree = Tree(draw_limit(self.p.K * self.world.L))
         for _ in tree:
             yield self.run(rank, tree.draw), *tree.weight()
 
@@ -73,12 +88,14 @@ class TokenRuns:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
         world.draw_labels(random, ends)
-        C = {world.label(i): self.p.field(random.randrange(1, self.p.q)) for i in world.S}
+        S, C = world.labels_of(world.S), {}
+        if world.is_coded:
+            C = {i: self.p.field(random.randrange(1, self.p.q)) for i in S}
         if self.p.q > 2:
             owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
-        user = User.trusted(self.p.K, [world.label(world.W)], [dict(sorted(C.items()))])
+        user = self.symmetry.user(world.labels_of(leaf.user.wants), S, list(C.values()))
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
             with self.job.parties.user.on_stand_ins() as function:
@@ -95,63 +112,154 @@ class TokenRuns:
         for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
-                query = leaves.concrete(leaf.query, world.labels_of, world.unknowns)
-                leaves.cross_check(self.job, recipe, leaf.coins, [(query,)])
-            real.append((recipe.user, (query,)))
+                sent = tuple(
+                    [leaves.concrete(x, self._labels, world.unknowns) for x in leaf.queries]
+                )
+                leaves.cross_check(self.job, recipe, leaf.coins, [sent])
+            real.append((recipe.user, sent))
         return real
 
+    def _labels(self, indices: Iterable[Any]) -> Iterable[Any]:
+        if self.parts is None:
+            return self.world.labels_of(indices)
+        return [(self.world.label(i), k) for i, k in indices]
+
     def recovers(self, leaf: Leaf) -> bool:
-        """Whether X_W comes out when each token's message is a symbol of its own.
+        """Whether all that is wanted comes out when each token's message is a symbol of its own.
 
         Tokens that are really the same index only make more identities true, so a yes is safe.
         """
-        world, field = self.world, self.p.field
-        query = leaves.as_received(self.job.case.instance, leaf.query, world.unknowns)
-        if not any(isinstance(x, Token | Term) for row in query.rows for t in row for x in t):
-            return self._serves_all(query)
-        rows = [[(_symbol(i), c) for i, c in row] for row in query.rows]
-        formal, wanted = [Query(rows, query.subfield)], [[(id(world.W), field.one)]]
-        weights = None
-        if self.protocol.decode is not None:
-            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, [query], self.hooks.callee)
-        # Y is the sum of C[i] X_i over any listing of S.
-        cells = [world.family(frozenset(cell)).tokens for cell in world.cells_of(world.support)]
-        for listing in ([token for tokens in cells for token in tokens], world.S):
-            side = [[(id(token), world.coefficient(token)) for token in listing]]
-            if weights is None and solve(field, wanted, side, formal, track=False) is not None:
-                return True
-            if weights is not None and gives_wanted(field, wanted, side, formal, weights):
-                return True
-        return False
-
-    def _serves_all(self, query: Query) -> bool:
-        """Whether a query that holds no stand-in gives every message without side information."""
-        if query in self._serve_all:
+        world, field, instance = self.world, self.p.field, self.job.case.instance
+        queries = tuple([leaves.as_received(instance, x, world.unknowns) for x in leaf.queries])
+        if not any(self._stand_ins(queries)) and self._serves_all(queries):
             return True
-        field, decode = self.p.field, self.protocol.decode
-        if decode is None:
-            basis = echelon(sum_form(field, row, trace_steps(field, query)) for row in query.rows)
-            serves = all(len(basis.get((W, 0), ())) == 1 for W in range(self.p.K))
+        formal = [Query(map(self._formal, query.rows), query.subfield) for query in queries]
+        if self.protocol.decode is not None:
+            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, queries, self._adapted)
+            wanted = self._whole(map(id, leaf.user.wants))
+            sides = self._sides_for(weights)
+            return any(gives_wanted(field, wanted, side, formal, weights) for side in sides)
+        demands = [leaf.user.wants, world.by_cell(world.wanted)][: world.D]
+        return any(
+            solve(field, self._whole(map(id, wants)), side, formal, track=False) is not None
+            for wants, side in product(demands, self._sides(queries))
+        )
+
+    def _adapted(self, decode: Any) -> Any:
+        def on_tokens(p: Any, user: User, queries: Any, answers: Any, Y: Any) -> Any:
+            if not self.world.is_coded:
+                Y = _Known(Y)
+                Y._world, Y._parts = self.world, self.parts
+            return self.hooks.callee(decode)(p, user, queries, answers, Y)
+
+        return on_tokens
+
+    def _terms(self, queries: Sequence[Query]) -> Iterator[tuple[Any, Any]]:
+        """The message and the coefficient of each term."""
+        terms = (term for query in queries for row in query.rows for term in row)
+        return terms if self.parts is None else ((i, c) for (i, _), c in terms)
+
+    def _stand_ins(self, queries: Sequence[Query]) -> Iterator[bool]:
+        return (type(i) is Token or isinstance(c, Term) for i, c in self._terms(queries))
+
+    def _formal(self, row: Any) -> list[Any]:
+        """The row with a symbol for each message."""
+        if self.parts is None:
+            return [(id(i) if type(i) is Token else f"index {i}", c) for i, c in row]
+        return [((id(i) if type(i) is Token else f"index {i}", k), c) for (i, k), c in row]
+
+    def _by_part(self, sums: Iterable[Any]) -> list[Any]:
+        if self.parts is None:
+            return list(sums)
+        return [[((i, k), c) for i, c in terms] for terms in sums for k in range(self.parts)]
+
+    def _whole(self, symbols: Iterable[Any]) -> list[Any]:
+        return self._by_part([(symbol, self.p.field.one)] for symbol in symbols)
+
+    def _combinations(self) -> Iterator[list[Any]]:
+        """Y is the sum of C[i] X_i over any listing of S."""
+        world = self.world
+        for listing in (world.by_cell(world.support), world.S):
+            yield self._by_part([[(id(token), world.coefficient(token)) for token in listing]])
+
+    def _sides(self, queries: Sequence[Query]) -> Iterable[list[Any]]:
+        """Ways to write what the user knows."""
+        world = self.world
+        if world.is_coded:
+            return self._combinations()
+        tokens = [i for i, _ in self._terms(queries) if type(i) is Token]
+        known = [i for i in (*world.S, *tokens) if i._family.items <= world.support]
+        return [self._whole(dict.fromkeys(map(id, known)))]
+
+    def _sides_for(self, decoder: Sequence[Weights]) -> Iterator[list[Any]]:
+        """Ways to write Y, in the order in which the decoder's weights refer to it."""
+        world = self.world
+        if world.is_coded:
+            yield from self._combinations()
+            return
+        yield self._whole(map(id, world.known))
+        # If it treats all of S alike, as sum(Y) does, then any listing of S will do.
+        if all(
+            weights.get((~(r * world.L + ~source % world.L), k)) == weight
+            for weights in decoder
+            for (source, k), weight in weights.items()
+            if 0 <= ~source < world.M * world.L
+            for r in range(world.M)
+        ):
+            yield self._whole(map(id, [*world.by_cell(world.support), *world.known[world.M :]]))
+
+    def _serves_all(self, queries: tuple[Query, ...]) -> bool:
+        """Whether queries that hold no stand-in give every message without side information."""
+        if queries in self._serve_all:
+            return True
+        field, K, D = self.p.field, self.p.K, self.world.D
+        if self.protocol.decode is None:
+            basis = echelon(
+                sum_form(field, row, trace_steps(field, x)) for x in queries for row in x.rows
+            )
+            serves = all(len(basis.get((i, 0), ())) == 1 for ((i, _),) in self._whole(range(K)))
         else:
-            serves = all(self._decodes_alone(W, query) for W in range(self.p.K))
+            serves = comb(K, D) <= max(K, _MAX_DEMANDS) and all(
+                self._decodes_alone(wants, queries) for wants in combinations(range(K), D)
+            )
         if serves:
-            self._serve_all.add(query)
+            self._serve_all.add(queries)
         return serves
 
-    def _decodes_alone(self, W: int, query: Query) -> bool:
-        unseen: Any = Opaque()
-        coefficients: Any = _UnseenCombination()
-        user = User(W, unseen, coefficients, unseen)
-        weights = leaves.decoder_on_stand_ins(self.job, user, [query], lambda decode: decode)
+    def _decodes_alone(self, wants: tuple[int, ...], queries: Sequence[Query]) -> bool:
+        unseen, K = _Unseen(), self.p.K
+        knows = (
+            (_UnseenCombination(),) if self.world.is_coded else Family(self.world.support, K).tokens
+        )
+        user = User.assembled(wants, knows, unseen, unseen)
+        weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
         self.job.budget.check()
-        field, Y = self.p.field, self.p.K  # Y counts as one more message, which no row holds
-        return gives_wanted(field, [[(W, field.one)]], [[(Y, field.one)]], [query], weights)
+        Y = self._whole(range(K, K + len(knows)))  # as further messages, which no row holds
+        return gives_wanted(self.p.field, self._whole(wants), Y, queries, weights)
+
+
+class _Unseen(Opaque):
+    """``user.S`` or ``user.rest``, for a decoder that must do without them."""
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise HandDown("the decoder does something different for each set of known messages")
+
+    __iter__ = __len__ = __getitem__ = __contains__ = __getattr__ = _refuse
 
 
 @Mapping.register
-class _UnseenCombination(Opaque):
-    """``user.C``, for a decoder that must do without it."""
+class _UnseenCombination(_Unseen):
+    """The same for ``user.C``."""
 
 
-def _symbol(index: Any) -> Any:
-    return id(index) if type(index) is Token else f"index {index}"
+class _Known(tuple[Any, ...]):
+    """Y, where whole messages are known. It also answers ``Y[user.S.index(i)]``."""
+
+    _world: World
+    _parts: int | None
+
+    def __getitem__(self, key: Any) -> Any:
+        if type(key) is not Place:
+            return tuple.__getitem__(self, key)
+        symbols = tuple(self._world.known_symbol(key._token, k) for k in range(self._world.L))
+        return symbols[0] if self._parts is None else symbols

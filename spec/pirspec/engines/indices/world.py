@@ -1,8 +1,9 @@
 """What one run on tokens knows about the items.
 
-Item 0 is W. Next come the other members of S, and then the rest. A *cell* is a set of items that
-nothing has yet told apart. A uniform choice within a cell needs no branching: whichever labels the
-real coins pick, we may call them the cell's first items, and the labelling stays uniform.
+The wanted items come first, so with one demand item 0 is W. Next come the other members of S, and
+then the rest. A *cell* is a set of items that nothing has yet told apart. A uniform choice within a
+cell needs no branching: whichever labels the real coins pick, we may call them the cell's first
+items, and the labelling stays uniform.
 """
 
 from __future__ import annotations
@@ -12,55 +13,77 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NoReturn
 
+from pirspec.algebra.forms import Form, terms_of
+from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.indices.tokens import Family, Items, Token, among, is_no_index
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
+from pirspec.model.user import is_combination
 
 _NOT_YET: Items = frozenset([-1])
 """The support, while a setting is still drawing it."""
 
 
 class World:
-    def __init__(self, p: Params) -> None:
-        self.p = p
+    def __init__(self, p: Params, symmetry: Symmetry | None = None, L: int = 1) -> None:
+        """Without a symmetry, the user wants one message and knows one combination of M."""
+        self.p, self.L = p, L
+        self.M, self.D = (symmetry.M, symmetry.D) if symmetry else (p.M, 1)
+        self.is_coded = symmetry.coded if symmetry else True
         self.unknowns = Unknowns(p.field)
         self._families: dict[Items, Family] = {}
         self.named = [self.family(frozenset([item])).tokens[0] for item in range(p.K)]
         self.W = self.named[0]
+        self.wanted = frozenset(range(self.D))
+        self.may_mix = self.has_mixed = False
+        """Whether ``mixed`` may be used, and whether it has been in any run."""
 
     def restart(self, rank: int | None, draw: Any) -> None:
         """Begin a run in which W is the member of S of this rank, or outside S if it is None."""
-        K, M, inside = self.p.K, self.p.M, rank is not None
-        self.unknowns.restart(draw)
-        self.rank = rank
-        self.others = frozenset(range(1, M + 1 - inside))
-        self.rest = frozenset(range(M + 1 - inside, K))
-        self.support = self.others | {0} if inside else self.others
-        self.cells = {cell for cell in (frozenset([0]), self.others, self.rest) if len(cell) > 1}
+        K, inside = self.p.K, rank is not None
+        self._begin(rank, draw)
+        self.others = frozenset(range(self.D, self.D + self.M - inside))
+        self.rest = frozenset(range(self.D + self.M - inside, K))
+        self.support = self.others | self.wanted if inside else self.others
+        self.cells = {cell for cell in (self.wanted, self.others, self.rest) if len(cell) > 1}
         """Only those of several items."""
-        self.owners: dict[int, Token] = {}
-        """Whose coefficient in C each unknown is."""
-        self._coefficients: dict[int, Any] = {}
-        self.labels: list[int] = []
         S = list(self.family(self.others).tokens)
         if rank is not None:
             S.insert(rank, self.W)
         self.S = Indices(S, self.support, K)
+        self.S._is_support = True
+        self.known = [] if self.is_coded else S
+        """The whole messages that Y holds: S in order, and then other tokens for its members."""
+
+    def _begin(self, rank: int | None, draw: Any) -> None:
+        self.unknowns.restart(draw)
+        self.rank = rank
+        self.owners: dict[int, Token] = {}
+        """Whose coefficient in C each unknown is."""
+        self._coefficients: dict[int, Any] = {}
+        self.labels: list[int] = []
+        self.mixtures: list[Family] = []
 
     def restart_undivided(self, draw: Any) -> None:
         """Begin a run of a setting, in which nothing has told any two items apart."""
-        self.unknowns.restart(draw)
+        self._begin(None, draw)
         self.cells = {frozenset(range(self.p.K))} if self.p.K > 1 else set()
         self.support = _NOT_YET
-        self.owners = {}
 
     def everyone(self) -> list[Token]:
         """A token for each item."""
-        if self.support is not _NOT_YET:
-            return [self.W, *self.family(self.others).tokens, *self.family(self.rest).tokens]
-        cells = self.cells_of(frozenset(range(self.p.K)))
+        return self.by_cell(frozenset(range(self.p.K)))
+
+    def by_cell(self, items: Items) -> list[Token]:
+        """A token for each of these items, of which it is certain in which cell it lies."""
+        cells = self.cells_of(items)
         return [token for cell in cells for token in self.family(frozenset(cell)).tokens]
+
+    def is_divided(self, indices: Indices) -> bool:
+        """Whether draws have told some of its members, other than the wanted ones, from others."""
+        items = indices._items - self.wanted
+        return len(items) > 1 and items not in self.cells
 
     def family(self, items: Items) -> Family:
         if items not in self._families:
@@ -78,6 +101,36 @@ class World:
             self.owners[self.unknowns.count] = token
             self._coefficients[id(token)] = self.unknowns.fresh(), token
         return self._coefficients[id(token)][0]
+
+    def known_symbol(self, token: Token, part: int) -> Form:
+        """What Y holds for a member of S, whichever of them it is."""
+        self.known.append(token)
+        source = (len(self.known) - 1) * self.L + part
+        return Form(self.p.field, {(~source, 0): self.p.field.one})
+
+    def known_part(self, value: Any, token: Token) -> int | None:
+        """Which part of the token's own message the value is, if it is that and comes from Y."""
+        if type(value) is Form and len(terms := terms_of(value)) == 1:
+            (((source, power), weight),) = terms.items()
+            number, part = divmod(~source, self.L)
+            is_plain = power == 0 and weight is self.p.field.one
+            if is_plain and 0 <= number < len(self.known) and self.known[number] is token:
+                return part
+        return None
+
+    def mixed(self, items: Items) -> Sequence[Token]:
+        """Those of the items that are not wanted, shuffled, with no record of which are in S.
+
+        That saves a branch for each way to interleave S and the rest. It is empty where there is
+        only one way, or where the argument has to know in which places S ends up.
+        """
+        if not self.may_mix or self.rank is not None:
+            return ()
+        if items.isdisjoint(self.others) or items.isdisjoint(self.rest):
+            return ()
+        self.has_mixed = True
+        self.mixtures.append(Family(items - self.wanted, self.p.K, ordered=False))
+        return self.mixtures[-1].tokens
 
     def cells_of(self, items: Items) -> list[list[int]]:
         """Every set that tokens denote is a union of cells, as cells only ever split."""
@@ -102,6 +155,9 @@ class World:
         if self.rank is not None:
             holder = sorted(self.support, key=labels.__getitem__)[self.rank]
             labels[0], labels[holder] = labels[holder], labels[0]
+        for family in self.mixtures:
+            members = [labels[item] for item in sorted(family.items)]
+            self._sorted[family] = random.sample(members, len(members))
 
     def label(self, index: Any) -> int:
         """A token's index under the labelling. A real index is itself."""
@@ -130,6 +186,7 @@ class Indices(tuple[Token, ...]):
 
     _items: Items
     _K: int
+    _is_support = False
 
     def __new__(cls, tokens: Iterable[Token], items: Items, K: int) -> Indices:
         self = super().__new__(cls, tokens)
@@ -138,6 +195,26 @@ class Indices(tuple[Token, ...]):
 
     def __contains__(self, value: object) -> bool:
         return holds(self._items, value, self._K)
+
+    def index(self, value: Any, *bounds: Any) -> Any:
+        """A member of S that has been shuffled or drawn has some place in it, but no known one."""
+        is_moved = type(value) is Token and not any(value is token for token in self)
+        if is_moved and self._is_support and not bounds and value._family.items <= self._items:
+            return Place(value)
+        return tuple.index(self, value, *bounds)
+
+    def __eq__(self, other: Any) -> bool:
+        """``user.knows == user.S`` asks whether the messages are known whole."""
+        first = other[0] if type(other) is tuple and other else None
+        if issubclass(type(first), Opaque) and is_combination(first):
+            return False
+        return tuple.__eq__(self, other)
+
+    def __ne__(self, other: Any) -> Any:
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else not equal
+
+    __hash__ = tuple.__hash__
 
 
 def holds(items: Items, value: object, K: int) -> bool:
@@ -161,3 +238,13 @@ class Opaque:
 
     def __len__(self) -> int:
         self._refuse()
+
+
+class Place(Opaque):
+    """``user.S.index(token)``. Its only use is to look that message up in Y."""
+
+    def __init__(self, token: Token) -> None:
+        self._token = token
+
+    def __index__(self) -> NoReturn:
+        raise HandDown("the place of an index in S is used as a number")
