@@ -129,7 +129,9 @@ def gives_wanted(
         for source, k in sorted(weights, reverse=True):  # Y last, for the reason given in solve
             weight = weights[source, k]
             terms, steps = rows[source] if source >= 0 else (known[~source], range(1))
-            if k == 0 and len(steps) == 1:
+            if k == 0 and len(steps) == 1 and weight is field.one:
+                accumulate(total, terms)
+            elif k == 0 and len(steps) == 1:
                 accumulate(total, [(i, weight * c) for i, c in terms])
             else:
                 form = sum_form(field, terms, [k + step for step in steps]).items()

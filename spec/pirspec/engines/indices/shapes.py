@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import comb, factorial, prod
+from operator import is_
 from typing import Any, NamedTuple
 
 from pirspec.engines.indices.tokens import Family, Token
@@ -75,7 +76,7 @@ def describe(world: World, frame: Outline, rows: list[list[Any]]) -> tuple[Layou
     """The layout of a view, and the region of each item."""
     indices: list[Any] = []
     for row in rows:
-        is_S = len(row) == len(world.S) and all(a is b for a, b in zip(row, world.S))
+        is_S = len(row) == len(world.S) and all(map(is_, row, world.S))
         # The same row, wherever W stands in it.
         indices += world.family(world.support).tokens if is_S else row
     if world.mixtures:

@@ -12,8 +12,10 @@ import contextlib
 import linecache
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
+from itertools import pairwise
 from random import Random
+from types import CodeType
 from typing import Any, NoReturn
 
 from pirspec.engines.frame.job import Job
@@ -28,6 +30,7 @@ from pirspec.engines.standins.coins import outcomes_of, spaces_of
 from pirspec.engines.standins.leaves import at_random, located
 from pirspec.engines.standins.scalars import Term, value
 from pirspec.harness.budget import HandDown
+from pirspec.harness.bytecode import steps
 from pirspec.model.coins import Coins, Tape
 from pirspec.model.placement import Model
 from pirspec.model.situation import Situation, checked
@@ -52,6 +55,7 @@ def symmetry_of(job: Job) -> Symmetry:
     if party is not None and party.objection:
         raise HandDown(f"in the setting, {party.objection.reason}", party.objection.site)
     hooks = _SettingHooks(world, party.origin.texts if party else _bundled_sources())
+    hooks.code = party.reach.code if party else []
     tree, kinds, inside = Tree(job.case.p.K + 8), set[tuple[Any, ...]](), Fraction(0)
     try:
         for number, _ in enumerate(tree):
@@ -173,10 +177,19 @@ class _Whether(Opaque):
 
 
 class _SettingHooks(Hooks):
+    code: Sequence[CodeType]
+    """All of the author's code that the setting can reach."""
+
+    @cached_property
+    def _asks_is_true(self) -> bool:
+        """``x is True`` would tell a _Whether from a bool, in silence."""
+        pairs = (pair for code in self.code for pair in pairwise(steps(code)))
+        return any(b.operation == "IS_OP" and type(a.argument) is bool for a, b in pairs)
+
     def contains(self, member: Any, container: Any) -> Any:
         is_index = type(member) is int and 0 <= member < self.world.p.K
         is_list = type(container) in (list, tuple, Sorted)
-        if is_index and is_list and (items := denoted(list(container))):
+        if is_index and is_list and (items := denoted(list(container))) and not self._asks_is_true:
             return _Whether(member, items)
         return super().contains(member, container)
 

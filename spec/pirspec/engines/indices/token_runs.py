@@ -92,7 +92,7 @@ class TokenRuns:
         if world.is_coded:
             C = {i: self.p.field(random.randrange(1, self.p.q)) for i in S}
         if self.p.q > 2:
-            owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
+            owners = list(zip(world.owners, world.labels_of(world.owners.values())))
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
         user = self.symmetry.user(world.labels_of(leaf.user.wants), S, list(C.values()))
@@ -122,7 +122,8 @@ class TokenRuns:
     def _labels(self, indices: Iterable[Any]) -> Iterable[Any]:
         if self.parts is None:
             return self.world.labels_of(indices)
-        return [(self.world.label(i), k) for i, k in indices]
+        pairs = list(indices)
+        return zip(self.world.labels_of([i for i, _ in pairs]), [k for _, k in pairs])
 
     def recovers(self, leaf: Leaf) -> bool:
         """Whether all that is wanted comes out when each token's message is a symbol of its own.
@@ -137,7 +138,7 @@ class TokenRuns:
         if self.protocol.decode is not None:
             weights = leaves.decoder_on_stand_ins(self.job, leaf.user, queries, self._adapted)
             wanted = self._whole(map(id, leaf.user.wants))
-            sides = self._sides_for(weights)
+            sides = self._sides_for(queries, weights)
             return any(gives_wanted(field, wanted, side, formal, weights) for side in sides)
         demands = [leaf.user.wants, world.by_cell(world.wanted)][: world.D]
         return any(
@@ -176,26 +177,31 @@ class TokenRuns:
     def _whole(self, symbols: Iterable[Any]) -> list[Any]:
         return self._by_part([(symbol, self.p.field.one)] for symbol in symbols)
 
-    def _combinations(self) -> Iterator[list[Any]]:
-        """Y is the sum of C[i] X_i over any listing of S."""
+    def _combinations(self, queries: Sequence[Query]) -> Iterator[list[Any]]:
+        """Y is the sum of C[i] X_i over any listing of S. The likelier one comes first."""
         world = self.world
-        for listing in (world.by_cell(world.support), world.S):
+        listings = [world.by_cell(world.support), world.S]
+        sent = {id(i) for i, _ in self._terms(queries)} if world.rank is not None else ()
+        is_sorted = all(id(token) in sent for token in world.family(world.others).tokens)
+        for listing in listings[:: -1 if is_sorted else 1]:
             yield self._by_part([[(id(token), world.coefficient(token)) for token in listing]])
 
     def _sides(self, queries: Sequence[Query]) -> Iterable[list[Any]]:
         """Ways to write what the user knows."""
         world = self.world
         if world.is_coded:
-            return self._combinations()
+            return self._combinations(queries)
         tokens = [i for i, _ in self._terms(queries) if type(i) is Token]
         known = [i for i in (*world.S, *tokens) if i._family.items <= world.support]
         return [self._whole(dict.fromkeys(map(id, known)))]
 
-    def _sides_for(self, decoder: Sequence[Weights]) -> Iterator[list[Any]]:
+    def _sides_for(
+        self, queries: Sequence[Query], decoder: Sequence[Weights]
+    ) -> Iterator[list[Any]]:
         """Ways to write Y, in the order in which the decoder's weights refer to it."""
         world = self.world
         if world.is_coded:
-            yield from self._combinations()
+            yield from self._combinations(queries)
             return
         yield self._whole(map(id, world.known))
         # If it treats all of S alike, as sum(Y) does, then any listing of S will do.

@@ -11,6 +11,7 @@ hand down.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from operator import is_
 from typing import Any, NoReturn
 
 from pirspec.harness.budget import HandDown
@@ -105,6 +106,9 @@ def whole_families(tokens: Iterable[Token]) -> tuple[set[int], list[Family]]:
 
 def denoted(tokens: list[Any]) -> Items | None:
     """The set of items that the tokens list, each once, or None if they are no such list."""
+    family = tokens[0]._family if tokens and type(tokens[0]) is Token else None
+    if family and len(tokens) == len(family.tokens) and all(map(is_, tokens, family.tokens)):
+        return family.items  # the commonest case, for speed
     if not all(type(token) is Token for token in tokens):
         return None
     covered, _ = whole_families(tokens)

@@ -36,22 +36,26 @@ class World:
         self.named = [self.family(frozenset([item])).tokens[0] for item in range(p.K)]
         self.W = self.named[0]
         self.wanted = frozenset(range(self.D))
+        self._layouts = [self._layout(inside=False), self._layout(inside=True)]
         self.may_mix = self.has_mixed = False
         """Whether ``mixed`` may be used, and whether it has been in any run."""
 
+    def _layout(self, *, inside: bool) -> tuple[Items, Items, Items]:
+        """The members of S that are not wanted, the rest, and S."""
+        end = self.D + self.M - inside
+        others = frozenset(range(self.D, end))
+        return others, frozenset(range(end, self.p.K)), others | self.wanted if inside else others
+
     def restart(self, rank: int | None, draw: Any) -> None:
         """Begin a run in which W is the member of S of this rank, or outside S if it is None."""
-        K, inside = self.p.K, rank is not None
         self._begin(rank, draw)
-        self.others = frozenset(range(self.D, self.D + self.M - inside))
-        self.rest = frozenset(range(self.D + self.M - inside, K))
-        self.support = self.others | self.wanted if inside else self.others
+        self.others, self.rest, self.support = self._layouts[rank is not None]
         self.cells = {cell for cell in (self.wanted, self.others, self.rest) if len(cell) > 1}
         """Only those of several items."""
         S = list(self.family(self.others).tokens)
         if rank is not None:
             S.insert(rank, self.W)
-        self.S = Indices(S, self.support, K)
+        self.S = Indices(S, self.support, self.p.K)
         self.S._is_support = True
         self.known = [] if self.is_coded else S
         """The whole messages that Y holds: S in order, and then other tokens for its members."""
@@ -77,8 +81,11 @@ class World:
 
     def by_cell(self, items: Items) -> list[Token]:
         """A token for each of these items, of which it is certain in which cell it lies."""
-        cells = self.cells_of(items)
-        return [token for cell in cells for token in self.family(frozenset(cell)).tokens]
+        large = [cell for cell in self.cells if cell <= items]
+        tokens = [self.named[item] for item in sorted(items.difference(*large))]
+        for cell in sorted(large, key=min):
+            tokens += self.family(cell).tokens
+        return tokens
 
     def is_divided(self, indices: Indices) -> bool:
         """Whether draws have told some of its members, other than the wanted ones, from others."""
@@ -151,7 +158,7 @@ class World:
         self.labels = labels = sorted(range(self.p.K), key=keys.__getitem__)
         for item, label in zip(ends, (0, self.p.K - 1)):
             labels[labels.index(label)], labels[item] = labels[item], label
-        self._sorted: dict[Family, list[int]] = {}
+        self._sorted = _InOrder(labels)
         if self.rank is not None:
             holder = sorted(self.support, key=labels.__getitem__)[self.rank]
             labels[0], labels[holder] = labels[holder], labels[0]
@@ -160,25 +167,28 @@ class World:
             self._sorted[family] = random.sample(members, len(members))
 
     def label(self, index: Any) -> int:
-        """A token's index under the labelling. A real index is itself."""
-        if type(index) is not Token:
-            return int(index)
-        family = index._family
-        if family.only is not None:
-            return self.labels[family.only]
-        if family not in self._sorted:
-            self._sorted[family] = sorted([self.labels[item] for item in family.items])
-        return self._sorted[family][index._rank]
+        return self.labels_of([index])[0]
 
     def labels_of(self, indices: Iterable[Any]) -> list[int]:
-        """As ``label`` for each, with the commonest case spelt out for speed."""
-        labels = self.labels
+        """Each token's index under the labelling. A real index is itself."""
+        labels, in_order = self.labels, self._sorted
         return [
-            labels[item]
-            if type(i) is Token and (item := i._family.only) is not None
-            else self.label(i)
+            (in_order[i._family][i._rank] if (item := i._family.only) is None else labels[item])
+            if type(i) is Token
+            else int(i)
             for i in indices
         ]
+
+
+class _InOrder(dict[Family, list[int]]):
+    """The labels of each family's tokens."""
+
+    def __init__(self, labels: list[int]) -> None:
+        self._labels = labels
+
+    def __missing__(self, family: Family) -> list[int]:
+        self[family] = sorted(map(self._labels.__getitem__, family.items))
+        return self[family]
 
 
 class Indices(tuple[Token, ...]):
