@@ -49,6 +49,16 @@ def test_a_short_block_needs_no_run_for_each_place_of_the_other_known_messages(s
     assert findings.download == 7
 
 
+@pytest.mark.parametrize(
+    "scheme", [partition_and_code, blocks_by_size, uncoded.unfair_blocks], ids=lambda x: x.name
+)
+def test_a_short_block_that_takes_a_part_of_S_agrees_with_the_definitions(scheme):
+    p = Params(5, 2, 2)
+    findings = alone(ENGINE, scheme, p)
+    assert None not in statuses(findings)
+    assert_agrees(scheme, p, findings.privacy, findings.recoverability, findings.download)
+
+
 def test_unfair_blocks_are_refuted_with_the_exact_odds():
     """Each of 7 blocks is as likely, and the last has 2 members where the others have 7."""
     p = Params(44, 6, 256)

@@ -29,6 +29,7 @@ from pirspec.engines.indices.world import Opaque, World
 from pirspec.engines.standins.coins import outcomes_of, spaces_of
 from pirspec.engines.standins.leaves import at_random, located
 from pirspec.engines.standins.scalars import Term, value
+from pirspec.errors import ProtocolError
 from pirspec.harness.budget import HandDown
 from pirspec.harness.bytecode import steps
 from pirspec.model.coins import Coins, Tape
@@ -101,7 +102,11 @@ def _replay(job: Job, world: World, situation: Situation, coins: Any, items: lis
             tape = Tape(outcomes_of(coins), spaces_of(coins))
             given = map(real, (situation.wants, situation.knows, situation.hide))
             expected = checked(p, Situation(*given, hide_each=real(situation.hide_each)))
-        if job.case.setting.draw(p, Coins(p.field, tape)) != expected or tape.left:
+        try:
+            is_same = job.case.setting.draw(p, Coins(p.field, tape)) == expected and not tape.left
+        except ProtocolError:
+            is_same = False  # it drew other coins, or has a fault that enumeration will report
+        if not is_same:
             raise HandDown("the setting behaves differently on stand-ins")
 
 
