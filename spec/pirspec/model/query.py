@@ -94,6 +94,10 @@ def index(p: Params, value: Any, parts: int | None = None) -> Index:
     """An index of a query, checked."""
     if parts is None:
         return _below(p.K, value, "message")
+    if type(value) is tuple and len(value) == 2:
+        i, k = value
+        if type(i) is int and type(k) is int and 0 <= i < p.K and 0 <= k < parts:
+            return value  # the commonest case, for speed
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise InputError(
             f"with parts=, each index is a pair (message, part), and {shown(value)} is not. "

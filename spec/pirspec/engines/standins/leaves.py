@@ -26,6 +26,8 @@ from pirspec.model.params import Params
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
+_CONVERTED = frozenset([tuple, list, bool])
+
 
 @contextlib.contextmanager
 def on_stand_ins(job: Job) -> Iterator[None]:
@@ -114,6 +116,8 @@ def as_received(instance: Instance, query: Query, unknowns: Unknowns) -> Query:
         return query
 
     def plain(i: Any) -> Any:
+        if type(i) is tuple and _CONVERTED.isdisjoint(map(type, i)):
+            return i
         return (
             tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if type(i) is bool else i
         )
