@@ -138,7 +138,7 @@ class _Indices:
         uneven = {
             servers: layouts
             for servers, found in views.items()
-            if (layouts := {s[0] for s in found if not self._is_even(s[0], found[s])})
+            if (layouts := {s[0] for s in found if not self.is_even(s[0], found[s])})
         }
         if not uneven:
             return ENGINE.private(self.blind_guess)
@@ -234,7 +234,7 @@ class _Indices:
         except HandDown as doubt:
             self.doubt = doubt
 
-    def _is_even(self, layout: shapes.Layout, weights: Weights) -> bool:
+    def is_even(self, layout: shapes.Layout, weights: Weights) -> bool:
         """Whether every secret has the same weight within a shape."""
         sizes, each = dict(layout.regions), sum(weights.values(), Fraction(0)) / self.secrets
         counts = {position: shapes.secrets_at(position, sizes) for position in weights}
