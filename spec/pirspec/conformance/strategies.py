@@ -89,7 +89,7 @@ def _outcomes(space: draws.Space) -> st.SearchStrategy[Any]:
     if kind in ("shuffled", "subset"):
         orders = st.permutations(range(a))
         return orders.map(tuple if kind == "shuffled" else lambda order: tuple(sorted(order[:b])))
-    if kind == "bernoulli":
+    if kind in draws.UNEVEN:
         return st.sampled_from(list(draws.outcomes(space)))
     if kind == "nonzero":
         return st.integers(1, draws.size(space)).map(lambda n: n + (0 < b <= n))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from math import gcd, lcm
 from random import Random, SystemRandom
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ from pirspec.algebra.field import Element, Field
 from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model import draws
+from pirspec.model.conditioning import every_run
 
 T = TypeVar("T")
 
@@ -38,18 +40,15 @@ class Coins:
     def recorded(field: Field, outcomes: Iterable[Any]) -> Coins:
         """Coins that fall as listed, one outcome per draw.
 
-        An outcome is a bool for ``bernoulli``, a position for ``choice``, a list of positions for
-        ``shuffled`` and ``subset``, and an element number for ``element`` and ``nonzero``.
+        An outcome is a bool for ``bernoulli``, a position for ``choice`` and ``weighted``, a list
+        of positions for ``shuffled`` and ``subset``, and an element number for ``element`` and
+        ``nonzero``. For ``until`` it is a position among the outcomes that pass the condition.
         """
         return Coins(field, Tape(map(_plain_outcome, outcomes)))
 
     def bernoulli(self, probability: Fraction | int) -> bool:
         """True with the given probability: a Fraction, 0 or 1."""
-        if not isinstance(probability, Fraction | int):
-            raise InputError(
-                f"the probability {probability!r} is a {type(probability).__name__}, which is not "
-                "exact. Write Fraction(a, b), from the fractions module, in place of a / b."
-            )
+        _require_exact(probability, "probability")
         a, b = int(probability.numerator), int(probability.denominator)
         if not 0 <= a <= b:
             given = shown(a) if b == 1 else f"{shown(a)}/{shown(b)}"
@@ -65,6 +64,61 @@ class Coins:
         count = pool.index(pool[-1]) + 1 if type(pool) is range else len(pool)
         item: T = pool[self._draw(("choice", count, 0))]
         return item
+
+    def weighted(self, items: Iterable[T], weights: Iterable[Fraction | int]) -> T:
+        """One item, with probability in proportion to its weight: an integer or a Fraction."""
+        if isinstance(weights, Mapping):
+            raise InputError("coins.weighted takes a list of weights. For a dict, give d.values().")
+        pool, shares = list(items), [_plain_outcome(weight) for weight in weights]
+        for share in shares:
+            _require_exact(share, "weight")
+        if len(pool) != len(shares):
+            raise InputError(
+                f"coins.weighted was given {len(pool)} items and {len(shares)} weights. "
+                "Give one weight for each item."
+            )
+        if not any(shares) or min(shares) < 0:
+            raise InputError("coins.weighted needs a positive weight, and no negative one.")
+        return pool[self._position("weighted", shares)]
+
+    def until(self, draw: Callable[[], T], condition: Callable[[T], object]) -> T:
+        """What ``draw()`` gives, if it is made again until ``condition`` holds of the result.
+
+        Both are run once for every outcome of these coins, so they should change nothing.
+        """
+        if not (callable(draw) and callable(condition)):
+            raise InputError(
+                "coins.until takes two functions, as in "
+                "coins.until(lambda: coins.choice(xs), lambda x: x != y)."
+            )
+        passing = self._passing(draw, condition)
+        if not passing:
+            raise InputError(
+                "the condition of coins.until holds for no outcome of its draw, so it would draw "
+                "for ever. Handle that case, or exclude this size with applies=."
+            )
+        return passing[self._position("until", [chance for _, chance in passing])][0]
+
+    def _passing(
+        self, draw: Callable[[], T], condition: Callable[[T], object]
+    ) -> list[tuple[T, Fraction]]:
+        def attempt(source: draws.Source) -> tuple[T, bool]:
+            self._draw = source
+            result = draw()
+            return result, bool(condition(result))
+
+        own = self._draw
+        try:
+            return [(result, chance) for (result, passes), chance in every_run(attempt) if passes]
+        finally:
+            self._draw = own
+
+    def _position(self, kind: str, shares: Sequence[Fraction | int]) -> int:
+        scale = lcm(*(share.denominator for share in shares))
+        whole = [int(share.numerator) * (scale // share.denominator) for share in shares]
+        common = gcd(*whole)
+        position: int = self._draw((kind, tuple(n // common for n in whole), sum(whole) // common))
+        return position
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
         """A new list of the items, in uniformly random order."""
@@ -95,6 +149,14 @@ class Coins:
                 "Exclude it with applies=lambda p: p.q >= 3."
             )
         return field(self._draw(("nonzero", field.q, excluded)))
+
+
+def _require_exact(number: object, what: str) -> None:
+    if not isinstance(number, Fraction | int):
+        raise InputError(
+            f"the {what} {number!r} is a {type(number).__name__}, which is not exact. "
+            "Write Fraction(a, b), from the fractions module, in place of a / b."
+        )
 
 
 def source_of(coins: Coins) -> draws.Source:

@@ -9,18 +9,24 @@ A space is (kind, a, b), named after the method of ``Coins`` that asks for it:
 ("subset", n, k)           k of the n positions, in increasing order
 ("element", q, 0)          an element number
 ("nonzero", q, excluded)   an element number other than 0 and excluded
+("weighted", ws, total)    position i, with probability ws[i] / total
+("until", ws, total)       the same, among the outcomes that pass
 =========================  ==========================================
 """
 
+from bisect import bisect
 from collections.abc import Callable, Iterator
-from itertools import combinations, permutations
+from itertools import accumulate, combinations, permutations
 from math import comb, factorial
 from random import Random
 from typing import Any
 
-Space = tuple[str, int, int]
+Space = tuple[str, Any, int]
 Outcome = bool | int | tuple[int, ...]
 Source = Callable[[Space], Any]
+
+UNEVEN = ("bernoulli", "weighted", "until")
+"""The kinds whose outcomes need not be equally likely."""
 
 
 def size(space: Space) -> int:
@@ -34,8 +40,10 @@ def size(space: Space) -> int:
         case "subset":
             return comb(a, b)
         case "nonzero":
-            return a - 2 if b else a - 1
-    return a
+            return int(a - 2 if b else a - 1)
+        case "weighted" | "until":
+            return sum(map(bool, a))
+    return int(a)
 
 
 def outcomes(space: Space) -> Iterator[Outcome]:
@@ -50,6 +58,8 @@ def outcomes(space: Space) -> Iterator[Outcome]:
             return combinations(range(a), b)
         case "nonzero":
             return (n for n in range(1, a) if n != b)
+        case "weighted" | "until":
+            return (i for i, weight in enumerate(a) if weight)
     return iter(range(a))
 
 
@@ -58,6 +68,8 @@ def chance(space: Space, outcome: Outcome) -> tuple[int, int]:
     kind, a, b = space
     if kind == "bernoulli":
         return a if outcome else b - a, b
+    if kind in UNEVEN:
+        return a[outcome], b
     return 1, size(space)
 
 
@@ -66,7 +78,7 @@ def sample(space: Space, random: Random) -> Outcome:
     kind, a, b = space
     match kind:
         case "bernoulli":
-            return random.randrange(b) < a
+            return bool(random.randrange(b) < a)
         case "shuffled":
             return tuple(random.sample(range(a), a))
         case "subset":
@@ -74,7 +86,17 @@ def sample(space: Space, random: Random) -> Outcome:
         case "nonzero":
             n = 1 + random.randrange(size(space))
             return n + 1 if 0 < b <= n else n
+        case "weighted" | "until":
+            return bisect(list(accumulate(a)), random.randrange(b))
     return random.randrange(a)
+
+
+def evened(space: Space) -> Space:
+    """The space with the same outcomes, each as likely as the others."""
+    kind, a, b = space
+    if kind == "bernoulli":
+        return (kind, 1, 2) if 0 < a < b else space
+    return (kind, tuple(min(n, 1) for n in a), size(space)) if kind in UNEVEN else space
 
 
 def possible(space: Space, outcome: object) -> bool:
@@ -82,10 +104,12 @@ def possible(space: Space, outcome: object) -> bool:
     kind, a, b = space
     if kind == "bernoulli":
         return type(outcome) is bool and (a > 0 if outcome else a < b)
+    if kind in UNEVEN:
+        return type(outcome) is int and 0 <= outcome < len(a) and a[outcome] > 0
     if kind in ("shuffled", "subset"):
         if type(outcome) is not tuple or not all(type(i) is int and 0 <= i < a for i in outcome):
             return False
         if kind == "shuffled":
-            return len(outcome) == len(set(outcome)) == a
+            return bool(len(outcome) == len(set(outcome)) == a)
         return len(outcome) == b and list(outcome) == sorted(set(outcome))
     return type(outcome) is int and 0 <= outcome < a and (kind != "nonzero" or 0 != outcome != b)

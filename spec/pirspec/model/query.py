@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
@@ -51,6 +51,41 @@ class Query:
         _set(self, "rows", tuple(table))
         _set(self, "subfield", None if subfield is None else plain(subfield))
         _set(self, "origin", (caller.f_code.co_filename, caller.f_lineno))
+
+    @classmethod
+    def from_matrix(
+        cls,
+        rows: Iterable[Iterable[Element | int]],
+        subfield: int | None = None,
+        *,
+        parts: int | None = None,
+    ) -> Query:
+        """The query in which ``rows[r][j]`` is the coefficient of message j. Zeros are sent too.
+
+        With ``parts=L``, column j is part ``j % L`` of message ``j // L``.
+        """
+        matrix = [_listed(row) for row in _listed(rows)]
+        if len({len(row) for row in matrix}) > 1:
+            raise InputError("the rows of a matrix must be equally long. Fill them up with 0.")
+        L = None if parts is None else plain(parts)
+        if L is not None and (type(L) is not int or L < 1):
+            raise InputError(f"parts= is the number of parts in a message, not {shown(parts)}.")
+        columns = [j if L is None else divmod(j, L) for j in range(len(matrix[0]) if matrix else 0)]
+        query, caller = cls([zip(columns, row) for row in matrix], subfield), sys._getframe(1)
+        _set(query, "origin", (caller.f_code.co_filename, caller.f_lineno))
+        return query
+
+
+def _listed(values: Any) -> list[Any]:
+    """A matrix or a row, with NumPy's integers as Python's own."""
+    if type(values).__module__ == "numpy":
+        values = values.tolist()
+    if isinstance(values, Mapping | Set | str) or not isinstance(values, Iterable):
+        raise InputError(
+            "Query.from_matrix takes a list of rows, and each row lists a coefficient for every "
+            "message, as in Query.from_matrix([[1, 0, c]])."
+        )
+    return list(values)
 
 
 _SHAPE = (

@@ -56,7 +56,7 @@ def draw_lines(coins: Sequence[Draw]) -> Iterator[str]:
         outcome = shown(draw.outcome)
         if isinstance(draw.outcome, tuple):
             outcome = f"positions [{shortened([str(i) for i in draw.outcome], _SHOWN)}]"
-        elif draw.method == "choice":
+        elif draw.method in ("choice", "weighted", "until"):
             outcome = f"position {outcome}"
         yield f"    {draw.place}: coins.{draw.method} gave {outcome}"
         if draw.source:

@@ -72,7 +72,7 @@ class _Walk:
         if depth == MAX_DRAWS:
             raise InputError(
                 f"one call took more than {MAX_DRAWS} draws, too many to enumerate. "
-                "In place of a retry loop, draw once from the values that you would accept."
+                "In place of a retry loop, use coins.until(lambda: draw, condition)."
             )
         if depth < len(self.path):
             expected, outcome = self.path[depth]

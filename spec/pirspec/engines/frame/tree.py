@@ -12,8 +12,9 @@ from pirspec.model.blame import UNREPEATABLE
 
 ENDLESS = (
     "the tree of coins has no end: some outcomes make this draw repeat for ever, as in a retry "
-    "loop. Draw from the allowed values at once, with coins.nonzero(excluding=...), coins.choice "
-    "or coins.subset. --method sampled can test the protocol as it is."
+    "loop. Write the loop as coins.until(lambda: draw, condition), or draw from the allowed values "
+    "at once, with coins.nonzero(excluding=...), coins.choice, coins.subset or coins.weighted. "
+    "--method sampled can test the protocol as it is."
 )
 
 
@@ -90,7 +91,7 @@ class Tree:
                 path.pop()
             if not path:
                 return
-            if path[-1][0][0] == "bernoulli":
+            if path[-1][0][0] in draws.UNEVEN:
                 space, _, _, remaining = path.pop()
                 self._push(space, outcome, remaining)  # type: ignore[arg-type]
             else:
@@ -117,8 +118,7 @@ class Descent:
             outcome = self._first[space]
         else:
             size = draws.size(space)
-            even = ("bernoulli", 1, 2) if space[0] == "bernoulli" and size == 2 else space
-            outcome = self._first[space] = draws.sample(even, self._random)
+            outcome = self._first[space] = draws.sample(draws.evened(space), self._random)
             self.leaves = min(self.leaves * size, 10**400)
         self.outcomes.append(outcome)
         return outcome

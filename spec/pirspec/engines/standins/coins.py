@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element
@@ -19,6 +19,21 @@ class SymbolicCoins(Coins):
         self._log: list[tuple[Any, Any]] = []
         """Each draw that real coins would make: its space and its outcome. Either may be a function
         that gives it, once everything is pinned and labelled."""
+        self._is_trying = False
+        """Within ``until``, which tries every outcome, the coins act as real ones."""
+
+    def _passing(self, draw: Callable[[], Any], condition: Callable[[Any], object]) -> list[Any]:
+        before, logged, self._is_trying = self._is_trying, len(self._log), True
+        try:
+            passing = super()._passing(draw, condition)
+        finally:
+            self._is_trying = before
+        if len(self._log) != logged:  # a subclass gave a stand-in out, which stands for one run
+            raise HandDown(
+                "this draw cannot be followed inside coins.until. Draw from the allowed values at "
+                "once, with coins.choice or coins.subset"
+            )
+        return passing
 
     def _logged(self, space: draws.Space) -> Any:
         self._log.append((space, self._unknowns.draw(space)))
@@ -30,6 +45,8 @@ class SymbolicCoins(Coins):
         return scalar
 
     def nonzero(self, excluding: Any = None) -> Any:
+        if self._is_trying:
+            return super().nonzero(value(excluding))
         if type(excluding) is not Term:
             excluding = self._field.coerce(0 if excluding is None else excluding)
         if not excluding:
@@ -39,11 +56,15 @@ class SymbolicCoins(Coins):
         return self._given("nonzero", excluding * self._unknowns.fresh(not_one=True), excluding)
 
     def element(self) -> Any:
+        if self._is_trying:
+            return super().element()
         zero = self._unknowns.draw(("bernoulli", 1, self._field.q))
         return self._given("element", self._field.zero if zero else self._unknowns.fresh())
 
     def choice(self, items: Iterable[Any]) -> Any:
         """A choice among all the nonzero elements, or all but one, is an unknown too."""
+        if self._is_trying:
+            return super().choice(items)
         field = self._field
         pool: Any = items if type(items) is range else list(items)
         if type(pool) is list and 3 < field.q and field.q - 2 <= len(pool) < field.q:
@@ -55,7 +76,7 @@ class SymbolicCoins(Coins):
         return super().choice(pool)
 
     def __repr__(self) -> NoReturn:
-        raise HandDown("the coins are printed")
+        raise HandDown("the coins are printed. Leave them out of the text")
 
 
 def outcomes_of(coins: SymbolicCoins) -> list[Any]:
