@@ -16,9 +16,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pirspec import Params
-from pirspec.engines.indices.containers import TokenDict, TokenSet
+from pirspec.engines.indices.containers import Sorted, TokenDict, TokenSet
 from pirspec.engines.indices.hooks import Hooks
-from pirspec.engines.indices.reordering import Sorted
 from pirspec.engines.indices.tokens import Token
 from pirspec.engines.indices.world import Indices, World
 from pirspec.harness.budget import HandDown

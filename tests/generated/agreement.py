@@ -27,7 +27,7 @@ TOO_LARGE = "too large"
 SAMPLED_EVERY = 5
 THEORY_EVERY = 2
 
-_SECOND_LINE = ("behaves differently on stand-ins", "raised ProtocolError")
+_SECOND_LINE = ("behaves differently on real values", "raised ProtocolError")
 """Reasons which mean that only the replay on real values stood between stand-ins and a verdict."""
 
 _MAX_RUNS = 60_000

@@ -85,7 +85,12 @@ class Form:
         raise NotLinear
 
     __eq__ = __ne__ = __hash__ = __bool__ = __int__ = __rtruediv__ = _inspected
-    __repr__ = __str__ = __format__ = __getattr__ = __reduce_ex__ = _inspected
+    __repr__ = __str__ = __format__ = __reduce_ex__ = _inspected
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("__array"):  # NumPy asks, and an element has none of these
+            raise AttributeError(name)
+        raise NotLinear
 
 
 def terms_of(form: Form) -> Vector[Symbol]:

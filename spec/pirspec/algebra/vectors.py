@@ -64,7 +64,7 @@ def pivot_columns(field: Field, matrix: Symbols) -> Iterator[int]:
             yield column
             pivot, others = found[0], found[1:]
             left[pivot] = False
-            scaled = _multiples(-field(int(rows[pivot, column])) ** -1)[rows[pivot, column:]]
+            scaled = _multiples(-(field(int(rows[pivot, column])) ** -1))[rows[pivot, column:]]
             cleared = rows[others, column:]
             _add_into(field, cleared, exp[logs[cleared[:, :1]] + logs[scaled]])
             rows[others, column:] = cleared

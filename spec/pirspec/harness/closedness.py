@@ -7,19 +7,39 @@ it. Other code is open. It never meets a stand-in, and a proof of it names what 
 from __future__ import annotations
 
 import platform
+import re
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 from typing import Any
 
 import attrs
 
-from pirspec.harness import caches, understood
+from pirspec.harness import caches, kinds, understood
 from pirspec.harness.bytecode import Step, steps
 from pirspec.harness.reach import Reach, Use, dotted
 from pirspec.model.blame import Site
 
-_OURS = (caches.cache, caches.lru_cache)
-"""What a copy has in place of functools.cache."""
+_OURS = (caches.cache, caches.lru_cache, kinds.is_instance)
+"""What a copy has in place of functools.cache and isinstance."""
+_BYTES_DTYPE = re.compile(r"[<>=|]?[SVc]\d*|bytes_?|void")
+
+_PLAIN_PYTHON = "Write that step with lists, dicts, sets and arithmetic"
+_MENDS = {
+    "uses type": "Use isinstance",
+    "uses super": "Call the base class by its name",
+    "uses getattr": "Write the attribute after a dot",
+    "uses numpy and": "Leave one of the two out",
+    "uses numpy": "Keep to the NumPy functions that docs/protocols.md lists",
+    "reads .format": "Use an f-string",
+    "compares with 'is'": "Use ==",
+    "matches on a type": "Use if and isinstance",
+    "sets an attribute": "Give the value to the constructor, or set it on self in a method",
+    "sets a global": "Pass the value as an argument",
+    "has a with": "Move it out of the protocol",
+    "handles exceptions": "Test with if, or catch only KeyError, one class to a try",
+    "runs on": "Use a Python that it was tested on",
+}
+"""The change that closes the code, by how the opening begins."""
 
 
 @attrs.frozen
@@ -31,6 +51,12 @@ class Opening:
     site: Site | None
     assumption: str | None = None
     """What a proof by enumeration must take on trust, if anything."""
+
+    @property
+    def reason(self) -> str:
+        """For the author: what cannot be followed, and the change that would mend it."""
+        mends = (mend for start, mend in _MENDS.items() if self.what.startswith(start))
+        return f"the code {self.what}. {next(mends, _PLAIN_PYTHON)}"
 
 
 def openings(found: Reach) -> list[Opening]:
@@ -47,6 +73,7 @@ def openings(found: Reach) -> list[Opening]:
         *filter(None, map(_library, found.library)),
         *map(_opaque, found.opaque),
         *(x for listing in listings for x in _operations(found, listing, defined)),
+        *_beside_arrays(found, listings),
     ]
     return list({opening.what: opening for opening in reversed(every)}.values())[::-1]
 
@@ -69,7 +96,31 @@ def _is_followed(value: Any, name: str) -> bool:
     if id(owner) in understood.FOLLOWED:  # a method of a followed class
         return value.__name__ in understood.FOLLOWED_ATTRIBUTES
     is_ours = any(value is ours for ours in _OURS) or name == "print"
-    return is_ours or id(value) in understood.FOLLOWED
+    return is_ours or id(value) in understood.FOLLOWED or understood.is_from_numpy(value)
+
+
+def _beside_arrays(found: Reach, listings: Sequence[Sequence[Step]]) -> Iterator[Opening]:
+    """What is followed only in code without NumPy, which has errors and memory of its own."""
+    if not any(understood.is_from_numpy(use.value) for use in found.library):
+        return
+    trusted = "NumPy's functions are functions of their arguments"
+    names = [(use.name, use.site) for use in found.library]
+    for operation, argument, site, _, _ in (step for listing in listings for step in listing):
+        if operation == "PUSH_EXC_INFO":
+            yield Opening("uses numpy and also handles exceptions", site, trusted)
+        elif operation == "LOAD_ATTR":
+            names.append((argument, site))
+        elif operation == "LOAD_CONST" and _may_make_bytes(argument):
+            names.append(("bytes", site))
+    for name, site in names:
+        if name in understood.READ_MEMORY:
+            yield Opening(f"uses numpy and also {name}", site, trusted)
+
+
+def _may_make_bytes(constant: Any) -> bool:
+    return type(constant) is bytes or (
+        type(constant) is str and _BYTES_DTYPE.fullmatch(constant) is not None
+    )
 
 
 def _opaque(use: Use) -> Opening:

@@ -14,7 +14,7 @@ from importlib.util import module_from_spec, resolve_name
 from types import ModuleType
 from typing import Any
 
-from pirspec.harness import caches
+from pirspec.harness import caches, kinds
 from pirspec.harness.ownership import COPY
 from pirspec.harness.recompiling import Transform, compiled
 from pirspec.harness.sources import Source, Sources
@@ -51,7 +51,8 @@ class Copy:
         self.sources, self.transform = sources, transform
         self.modules: dict[str, ModuleType] = {}
         importing = dict.fromkeys(("__import__", "__lazy_import__"), self._import)
-        self.builtins = {**vars(builtins), **importing, COPY: True, **(replaced or {})}
+        own = {**importing, "isinstance": kinds.is_instance, COPY: True}
+        self.builtins = {**vars(builtins), **own, **(replaced or {})}
         self._libraries = {
             "functools": _FUNCTOOLS,
             "importlib": _like(importlib, import_module=self._import_module),

@@ -12,6 +12,7 @@ import importlib
 import sys
 from collections import Counter, OrderedDict, defaultdict, deque
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 PYTHONS = ((3, 11), (3, 15))
@@ -52,16 +53,18 @@ SAME_ON_STAND_INS = (KeyError, IndexError, StopIteration, ZeroDivisionError)
 _VOCABULARY = """
     K M q N T D field wants knows W S C rest hide hide_each rows
     subfield zero one characteristic degree trace trace_steps coerce
-    bernoulli choice shuffled subset element nonzero of
+    bernoulli choice shuffled subset element nonzero weighted until of from_matrix
     name setting function applies refuses refusal decode answer rate takes parts
 """
 _WITH_METHODS = (int, str, bytes, list, tuple, dict, set, range, Fraction, bytearray)
 _COLLECTIONS = (Counter, OrderedDict, defaultdict, deque)
+_ON_ARRAYS = "all any dot flatten ndim prod ravel reshape shape size sum tolist transpose"
 BLUNT_ATTRIBUTES = frozenset({"format", "format_map"})
 FOLLOWED_ATTRIBUTES = (
     frozenset(_VOCABULARY.split())
     | {name for kind in (*_WITH_METHODS, *_COLLECTIONS) for name in dir(kind) if name[0] != "_"}
     | {"from_iterable"}
+    | set(_ON_ARRAYS.split())
 ) - BLUNT_ATTRIBUTES
 
 _FOLLOWED = {
@@ -97,6 +100,16 @@ _FOLLOWED = {
 }
 _BLUNT = {"builtins": "callable isinstance issubclass super type"}
 
+_NUMPY = """
+    all any append arange array asarray column_stack concatenate count_nonzero cumprod cumsum delete
+    diag dot eye full hstack identity matmul ones ones_like outer prod repeat roll stack sum tile
+    transpose vander vstack where zeros zeros_like
+"""
+"""On arrays of objects these only move the entries and apply Python's operators to them. An index
+cannot be made into an array: its stand-in hands down when NumPy asks what it is."""
+READ_MEMORY = frozenset({"bytearray", "bytes", "encode", "from_bytes", "join", "str", "to_bytes"})
+"""Followed elsewhere, but the memory of an array of objects holds their addresses."""
+
 FOLLOWED_MODULES = frozenset({*_FOLLOWED, "pirspec"} - {"builtins"})
 """The modules that may be held as values. Each attribute that is taken is judged on its own."""
 
@@ -113,6 +126,17 @@ FOLLOWED = _by_identity(_FOLLOWED) | {
     if isinstance(value, type) and issubclass(value, BaseException)
 }
 BLUNT = _by_identity(_BLUNT)
+
+
+def is_from_numpy(value: Any) -> bool:
+    """Whether it is one of the NumPy functions that are followed."""
+    return "numpy" in sys.modules and id(value) in _numpy()
+
+
+@cache
+def _numpy() -> dict[int, Any]:
+    found = _by_identity({"numpy": _NUMPY}).values()
+    return {id(x): x for value in found for x in (value, getattr(value, "__wrapped__", value))}
 
 
 def is_tested_python() -> bool:

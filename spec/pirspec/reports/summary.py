@@ -104,9 +104,9 @@ def failure_lines(report: Contents) -> Iterator[str]:
 
 
 def remark_lines(report: Contents, *, verbose: bool = False) -> Iterator[str]:
-    """Hand-downs, what is undecided, what was skipped, and the count of verdicts."""
+    """Why engines stopped, what is undecided, what was skipped, and the count of verdicts."""
     notes = (
-        f"{r.protocol}: {note.engine} handed down{f' at {note.place}' if note.place else ''}: "
+        f"{r.protocol}: {note.engine} stopped{f' at {note.place}' if note.place else ''}: "
         f"{note.reason}."
         for r in report.results
         if verbose or r.advice

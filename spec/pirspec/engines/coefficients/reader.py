@@ -79,7 +79,7 @@ class SymbolicReader(Reader):
                 self.job.case.setting.draw(self.p, Coins(self.p.field, tape)) != expected
                 or tape.left
             ):
-                raise HandDown("the setting behaves differently on stand-ins")
+                raise HandDown("the setting behaves differently on real values")
 
 
 def _restored(plain: Any, given: Any) -> Any:

@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from types import MappingProxyType
 from typing import Any
 
 from pirspec.algebra.field import Element
-from pirspec.engines.indices.tokens import Family, Items, Token, is_no_index, whole_families
+from pirspec.engines.indices.dense import Slot, is_scalar, is_zero
+from pirspec.engines.indices.tokens import (
+    BY_NAME,
+    DRAW_THEM,
+    Family,
+    Items,
+    Token,
+    denoted,
+    is_no_index,
+    whole_families,
+)
 from pirspec.engines.indices.world import Indices, Opaque, World, holds
 from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
@@ -15,6 +26,25 @@ from pirspec.model.params import Params
 
 _ABSENT = object()
 _PLAIN_KEYS = {Token, Term, Element, Params, Fraction, int, bool, float, str, bytes, type(None)}
+_TUPLE_METHODS = "__eq__ __ne__ __lt__ __le__ __gt__ __ge__ __iter__ __getitem__ __len__".split()
+
+_DIFFERING = (
+    "an index is looked up among keys whose values differ. Sort or shuffle the indices first, and "
+    "then draw a value for each"
+)
+MIXED = "a set is made of indices together with other values. Keep them in separate sets"
+_FROZEN = "user.C is changed. Change a copy: dict(user.C)"
+
+
+def is_record(value: Any) -> bool:
+    """Whether it is a tuple, or a named tuple that compares as one and holds nothing more."""
+    kind = type(value)
+    return kind is tuple or (
+        kind.__bases__ == (tuple,)
+        and "_fields" in vars(kind)
+        and not kind.__dictoffset__
+        and not any(name in vars(kind) for name in (*_TUPLE_METHODS, "__bool__"))
+    )
 
 
 def _is_plain_key(key: Any) -> bool:
@@ -30,8 +60,8 @@ def _pattern(value: Any, key: Token, world: World) -> Any:
     """The value as a function of its key: with marks in place of the key and of C[key]."""
     if type(value) is Token:
         return ("key",) if value is key else ("constant", id(value), Token)
-    if type(value) is tuple:
-        return "tuple", tuple(_pattern(part, key, world) for part in value)
+    if is_record(value):
+        return "tuple", type(value), tuple(_pattern(part, key, world) for part in value)
     if type(value) is Term:
         own = sum(e for unknown, e in value._powers if world.owners.get(unknown) is key)
         rest = tuple(pair for pair in value._powers if world.owners.get(pair[0]) is not key)
@@ -45,14 +75,31 @@ def _filled(pattern: Any, example: Any, key: Token, world: World) -> Any:
     match pattern:
         case ("key",):
             return key
-        case ("tuple", parts):
-            return tuple(_filled(a, b, key, world) for a, b in zip(parts, example))
+        case ("tuple", kind, parts):
+            return tuple.__new__(kind, [_filled(a, b, key, world) for a, b in zip(parts, example)])
         case ("term", scale, rest, own):
             constant = world.unknowns.term(scale, rest)
             return constant * world.coefficient(key) ** own if own else constant
         case ("constant", _, _):
             return example
-    raise HandDown("indices are reordered together with lists or other changeable values")
+    raise HandDown(
+        "indices are reordered together with lists or other changeable values. Use tuples"
+    )
+
+
+def _adopt(value: Any, world: World) -> None:
+    """If W is outside S and the value holds a coefficient just drawn, call that C[W].
+
+    It is uniform and independent of C, so C is then uniform on S and W together. As for any of C's
+    coefficients, the run hands down if it goes on to use them in two orders.
+    """
+    if not world.owners:  # a setting is being run, and there is no C yet
+        return
+    for part in value if is_record(value) else [value]:
+        if type(part) is Term and len(part._powers) == 1 and not world.has_coefficient(world.W):
+            unknown = part._powers[0][0]
+            if unknown >= 0 and not (unknown in world.owners or unknown in world.unknowns.not_one):
+                world.give_coefficient(world.W, unknown)
 
 
 class TokenDict(Opaque):
@@ -69,23 +116,41 @@ class TokenDict(Opaque):
         self._home: dict[int, Family] = {}
         self._patterns: dict[Family, tuple[Any, Any]] = {}
         self._derived: dict[int, tuple[Token, Any]] = {}
+        self._slots: dict[type, list[Slot]] = {}
         self._numbers = self._frozen = False
         for key, value in pairs:
             self[key] = value
         self._frozen = frozen
 
+    def _real_kind(self) -> type:
+        return MappingProxyType if self._frozen else dict
+
+    def _as_row(self, zero: Any) -> list[Slot] | None:
+        """``[self.get(j, zero) for j in range(K)]``, if that is a row of coefficients."""
+        if not is_zero(zero, self._world.p.field.zero):
+            return None
+        if type(zero) not in self._slots:
+            if not all(type(key) is Token and is_scalar(value) for key, value in self.items()):
+                return None
+            table = self.copy()
+            self._slots[type(zero)] = [Slot(table, zero, j) for j in range(self._world.p.K)]
+        return self._slots[type(zero)]
+
     def _slot(self, key: Any) -> tuple[bool, Any]:
         is_token = type(key) is Token
         if type(key) not in _PLAIN_KEYS and not _is_plain_key(key):
-            raise HandDown("a dict that may hold indices has a key with its own hash or equality")
+            raise HandDown(
+                "a dict that may hold indices has a key with its own hash or equality. "
+                "Use tuples as keys"
+            )
         could_be_index = not is_token and not is_no_index(key, self._world.p.K)
         if (is_token and self._numbers) or (could_be_index and self._home):
-            raise HandDown("a dict mixes indices and numbers as keys")
+            raise HandDown(f"a dict mixes indices and numbers as keys. {BY_NAME}")
         return is_token, id(key) if is_token else key
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if self._frozen:
-            raise HandDown("user.C is changed")
+            raise HandDown(_FROZEN)
         slot = self._slot(key)
         if slot in self._entries:
             key = self._entries[slot][0]
@@ -97,10 +162,13 @@ class TokenDict(Opaque):
             self._families[key._family] = [key]
             self._home.update(dict.fromkeys(key._family.items, key._family))
         else:
-            raise HandDown("a dict is given a key that it may or may not have already")
+            raise HandDown(
+                f"a dict is given a key that it may or may not have already. {DRAW_THEM}"
+            )
         self._entries[slot] = key, value
         self._patterns.clear()
         self._derived.clear()
+        self._slots.clear()
 
     def _candidates(self, key: Any) -> set[Family]:
         """The whole families, one of whose keys the token must equal. Empty if it is absent."""
@@ -110,20 +178,30 @@ class TokenDict(Opaque):
         families = {home for home in homes if home is not None}
         whole = all(len(self._families[family]) == len(family.items) for family in families)
         if families and (None in homes or not whole):
-            raise HandDown("an index is looked up in a dict that may or may not have it")
+            raise HandDown(
+                f"an index is looked up in a dict that may or may not have it. {DRAW_THEM}"
+            )
         return families
 
     def __contains__(self, key: Any) -> bool:
         return self._slot(key) in self._entries or bool(self._candidates(key))
 
     def get(self, key: Any, default: Any = None, /) -> Any:
+        is_number = type(key) is int and 0 <= key < self._world.p.K
+        if is_number and self._home and (row := self._as_row(default)):
+            return row[key]
         if entry := self._derived.get(id(key)) or self._entries.get(self._slot(key)):
             return entry[1]
-        found = [self._common_pattern(family) for family in self._candidates(key)]
+        families, W = self._candidates(key), self._world.W
+        found = list(map(self._common_pattern, families))
         if not found:
             return default
+        if W._family in families and any(pattern != found[0][0] for pattern, _ in found):
+            _adopt(self[W], self._world)
+            self._patterns.clear()
+            found = list(map(self._common_pattern, families))
         if any(pattern != found[0][0] for pattern, _ in found):
-            raise HandDown("an index is looked up among keys whose values differ")
+            raise HandDown(_DIFFERING)
         self._derived[id(key)] = key, _filled(*found[0], key, self._world)
         return self._derived[id(key)][1]
 
@@ -132,7 +210,7 @@ class TokenDict(Opaque):
             entries = [self._entries[True, id(key)] for key in self._families[family]]
             first, *others = (_pattern(value, key, self._world) for key, value in entries)
             if any(pattern != first for pattern in others):
-                raise HandDown("an index is looked up among keys whose values differ")
+                raise HandDown(_DIFFERING)
             self._patterns[family] = first, entries[0][1]
         return self._patterns[family]
 
@@ -161,7 +239,7 @@ class TokenDict(Opaque):
 
     def update(self, other: Any, /) -> None:
         if self._frozen:
-            raise HandDown("user.C is changed")
+            raise HandDown(_FROZEN)
         if type(other) is TokenDict:
             other = list(other.items())
         elif issubclass(type(other), dict) and type(other).__iter__ is dict.__iter__:
@@ -196,7 +274,7 @@ def is_mapping(source: Any) -> bool:
 def _plain_dict(other: Any) -> Any:
     """A subclass may give ``|`` a meaning of its own, as Counter does."""
     if type(other) not in (dict, TokenDict):
-        raise HandDown("a dict of indices is combined with something else")
+        raise HandDown("a dict of indices is combined with something else. Use a plain dict")
     return other
 
 
@@ -205,7 +283,8 @@ class View(Opaque):
         self._owner, self._part = owner, part
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self._part, self._owner._entries.values())
+        # Not a map, which isinstance could tell from a real dict's iterator.
+        return (self._part(entry) for entry in self._owner._entries.values())
 
     def __len__(self) -> int:
         return len(self._owner)
@@ -226,11 +305,14 @@ class TokenSet(Opaque):
 
     def __init__(self, world: World, members: Iterable[Any] = (), *, frozen: bool = False) -> None:
         self._world = world
-        self._frozen = self._iterated = False
+        self._frozen, self._changes = False, 0
         self._items: Items = frozenset()
         self._plain: set[Any] = set()
         self.update(members)
         self._frozen = frozen
+
+    def _real_kind(self) -> type:
+        return frozenset if self._frozen else set
 
     def _wrapped(self, items: Items) -> TokenSet:
         result = TokenSet(self._world, frozen=self._frozen)
@@ -249,8 +331,10 @@ class TokenSet(Opaque):
             for member in members:
                 (tokens.append if type(member) is Token else plain.add)(member)
         covered, partial = whole_families(tokens)
-        if partial or ((items or covered) and plain):
-            raise HandDown("a set is made of only some of the sorted indices, or with numbers")
+        if partial:
+            raise HandDown(f"a set is made of only some of the sorted indices. {DRAW_THEM}")
+        if (items or covered) and plain:
+            raise HandDown(MIXED)
         self._items, self._plain = items | covered, plain
 
     def add(self, member: Any, /) -> None:
@@ -270,8 +354,9 @@ class TokenSet(Opaque):
         return bool(self._items)
 
     def _require_changeable(self) -> None:
-        if self._frozen or self._iterated:  # a real set that changes during a loop raises
-            raise HandDown("a set is changed that is frozen, or has been iterated")
+        if self._frozen:
+            raise HandDown("a frozen set is changed. Make it with set(...)")
+        self._changes += 1
 
     def _of(self, other: Any) -> Items:
         """The items of another set. All K numbers together are all the items."""
@@ -281,7 +366,10 @@ class TokenSet(Opaque):
                 return frozenset(other)
         elif type(other) is TokenSet and not (self._plain or other._plain):
             return other._items
-        raise HandDown("a set of indices is combined with something else")
+        raise HandDown(
+            "a set of indices is combined with something else. Combine it only with other sets of "
+            "indices, or with set(range(p.K))"
+        )
 
     def __contains__(self, member: Any) -> bool:
         if self._plain or not (self._items or type(member) is Token):
@@ -293,11 +381,18 @@ class TokenSet(Opaque):
 
     def __iter__(self) -> Iterator[Any]:
         if self._plain:
-            raise HandDown("a set is iterated")
-        self._iterated = True
+            raise HandDown("a set is iterated. Collect those values in a list")
         if len(self._items) < 2:
-            return iter(self._world.family(self._items).tokens)
-        return iter(Family(self._items, self._world.p.K, ordered=False).tokens)
+            return self._while_unchanged(self._world.family(self._items), self._changes)
+        family = Family(self._items, self._world.p.K, ordered=False)
+        return self._while_unchanged(family, self._changes)
+
+    def _while_unchanged(self, family: Family, changes: int) -> Iterator[Token]:
+        for token in (*family.tokens, None):
+            if self._changes != changes:  # a real set may raise, or skip members
+                raise HandDown("a set is changed during a loop over it. Loop over sorted(...)")
+            if token is not None:
+                yield token
 
     def __eq__(self, other: Any) -> bool:  # type: ignore[override]
         return self._items == self._of(other)
@@ -309,6 +404,15 @@ class TokenSet(Opaque):
 
     def __ge__(self, other: Any) -> bool:
         return self._items >= self._of(other)
+
+    def __lt__(self, other: Any) -> bool:
+        return self._items < self._of(other)
+
+    def __gt__(self, other: Any) -> bool:
+        return self._items > self._of(other)
+
+    def __xor__(self, other: Any) -> TokenSet:
+        return self._wrapped(self._items ^ self._of(other))
 
     def __or__(self, other: Any) -> TokenSet:
         return self._wrapped(self._items | self._of(other))
@@ -325,10 +429,30 @@ class TokenSet(Opaque):
         result._frozen = type(other) is frozenset
         return result
 
+    def _whole(self, other: Any) -> TokenSet:
+        """The other as a set. Python may stop reading it early, so reading must have no effect."""
+        plain = list, tuple, Sorted, Indices, set, frozenset, TokenSet, TokenDict, Keys
+        if type(other) not in plain:
+            raise HandDown(
+                "a set is compared with something that Python may read only in part. "
+                "Put set(...) around it"
+            )
+        return TokenSet(self._world, other)
+
     def issubset(self, other: Iterable[Any], /) -> bool:
-        if type(other) not in (list, tuple, Indices, set, frozenset, TokenSet, TokenDict, Keys):
-            raise HandDown("a set is compared with something that Python may read only in part")
-        return self <= TokenSet(self._world, other)
+        return self <= self._whole(other)
+
+    def issuperset(self, other: Iterable[Any], /) -> bool:
+        return self >= self._whole(other)
+
+    def isdisjoint(self, other: Iterable[Any], /) -> bool:
+        return not self.intersection(other)
+
+    def intersection(self, other: Iterable[Any], /) -> TokenSet:
+        return self & self._whole(other)
+
+    def copy(self) -> TokenSet:
+        return self._wrapped(self._of(self))
 
     # Python copies the set before it reads the other, which could change it.
 
@@ -338,5 +462,56 @@ class TokenSet(Opaque):
     def difference(self, other: Iterable[Any], /) -> TokenSet:
         return self._wrapped(self._of(self)) - TokenSet(self._world, other)
 
-    # Without these, Python would rebind the name where a real set changes in place.
-    __ior__ = __iand__ = __isub__ = Opaque._refuse
+    def _become(self, result: TokenSet) -> TokenSet:
+        """``s |= t`` changes a set in place, and makes a new frozenset."""
+        if self._frozen:
+            return result
+        self._require_changeable()
+        self._items = result._items
+        return self
+
+    def __ior__(self, other: Any) -> TokenSet:
+        return self._become(self | other)
+
+    def __iand__(self, other: Any) -> TokenSet:
+        return self._become(self & other)
+
+    def __isub__(self, other: Any) -> TokenSet:
+        return self._become(self - other)
+
+    def __ixor__(self, other: Any) -> TokenSet:
+        return self._become(self ^ other)
+
+    def difference_update(self, other: Iterable[Any], /) -> None:
+        self._require_changeable()
+        self._become(self - self._whole(other))
+
+
+class Sorted(list[Any]):
+    """A list that knows one thing more: lists of different sets of indices are not equal."""
+
+    def _real_kind(self) -> type:
+        return list
+
+    def __eq__(self, other: Any) -> Any:
+        if type(other) not in (list, Sorted):
+            return NotImplemented  # Python asks a subclass of list before it asks a plain list
+        mine, theirs = denoted(self), denoted(other)
+        return (mine is None or theirs is None or mine == theirs) and list.__eq__(self, other)
+
+    def __ne__(self, other: Any) -> Any:
+        return not self == other if type(other) in (list, Sorted) else NotImplemented
+
+    def __lt__(self, other: Any) -> Any:
+        return list(self) < other
+
+    def __le__(self, other: Any) -> Any:
+        return list(self) <= other
+
+    def __gt__(self, other: Any) -> Any:
+        return list(self) > other
+
+    def __ge__(self, other: Any) -> Any:
+        return list(self) >= other
+
+    __hash__ = None

@@ -37,6 +37,7 @@ from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.engines.indices import shapes
+from pirspec.engines.indices.dense import AS_PAIRS
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, leaves
 from pirspec.harness.budget import HandDown, TooLarge, roughly
@@ -162,6 +163,10 @@ class _Indices:
         )
 
     def find_leak(self, found: Shapes, uneven: set[shapes.Layout]) -> Leak:
+        if self.runs.dense:
+            raise HandDown(
+                f"the order of filling the dense rows shows. {AS_PAIRS}", self.runs.dense.site
+            )
         if not all(shapes.shows_regions(layout) for layout, _, _ in found):
             raise HandDown("only some of the sorted indices reach the query")
         for recipe, query in self._real_queries(uneven):

@@ -1,19 +1,22 @@
 """What rewritten code calls. Each hook runs Python's own operation, unless a stand-in is present.
 
 An empty dict or set is a stand-in too, since tokens may be put in it later. No hook catches a
-hand-down: what ran before it may have had effects, and cannot be run again.
+hand-down from code that may have had effects, which cannot be run again.
 """
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial, reduce
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from pirspec.engines.indices.containers import Keys, TokenDict, TokenSet, is_mapping
-from pirspec.engines.indices.reordering import Sorted, TokenCoins, sort
+from pirspec.engines.indices import dense
+from pirspec.engines.indices.containers import MIXED, Keys, Sorted, TokenDict, TokenSet, is_mapping
+from pirspec.engines.indices.reordering import TokenCoins, sort
 from pirspec.engines.indices.rewriting import HOOKS, rewritten
-from pirspec.engines.indices.tokens import Token, among, denoted, whole_families
+from pirspec.engines.indices.tokens import DRAW_THEM, Items, Token, among, denoted, whole_families
 from pirspec.engines.indices.world import Indices, World
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
@@ -61,6 +64,70 @@ def _holds_tokens(value: Any) -> bool:
     return _is_token(value) or (type(value) is TokenSet and value._holds_tokens())
 
 
+class _Rows:
+    """A list or an array, for one look-up or assignment, at which a token makes a row dense."""
+
+    __slots__ = ("_held", "_world")
+
+    def __init__(self, world: World, held: Any) -> None:
+        self._world, self._held = world, held
+
+    def _located(self, index: Any) -> tuple[Any, Token, TokenDict, Any] | None:
+        """The row, the token, what the row holds, and its zero. None if it is no such case."""
+        row, p = self._held, self._world.p
+        if type(row) is not list and type(index) is tuple and len(index) == row.ndim == 2:
+            if type(index[0]) is not int or type(index[1]) is not Token:
+                return None
+            row, index = row[index[0]], index[1]
+        if type(index) is not Token or not (type(row) is list or row.dtype == object):
+            return None
+        entries = list(row)
+        if (first := dense.whole(entries, p.K)) is not None:
+            return row, index, first._table, first._zero
+        is_blank = len(entries) == p.K and all(x is entries[0] for x in entries)
+        if is_blank and dense.is_zero(entries[0], p.field.zero):
+            return row, index, TokenDict(self._world), entries[0]
+        return None
+
+    def __getitem__(self, index: Any) -> Any:
+        if found := self._located(index):
+            _, token, table, zero = found
+            return table.get(token, zero)
+        return self._held[index]
+
+    def _spread(self, index: Any, value: Any) -> list[tuple[Any, Any]]:
+        """``array[r, tokens] = values``, as one assignment for each token."""
+        held, is_pair = self._held, type(index) is tuple and len(index) == 2
+        tokens = index[1] if is_pair else index
+        # On its own, a tuple would name several axes.
+        kinds = _SEQUENCES if is_pair else (list, Sorted)
+        if type(held) is list or held.ndim != 1 + is_pair or type(tokens) not in kinds:
+            return []
+        values = value if type(value) in (list, tuple) else [value] * len(tokens)
+        if len(values) != len(tokens) or not all(map(dense.is_scalar, values)):
+            return []
+        if not all(map(_is_token, tokens)):
+            return []
+        return [((index[0], i) if is_pair else i, c) for i, c in zip(tokens, values)]
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if pairs := self._spread(index, value):
+            for one, entry in pairs:
+                self[one] = entry
+            return
+        if not (dense.is_scalar(value) and (found := self._located(index))):
+            self._held[index] = value
+            return
+        row, token, table, zero = found
+        table = table.copy()  # copies of the row keep the old one
+        table[token] = value
+        for j in range(len(row)):
+            row[j] = dense.Slot(table, zero, j)
+
+    def __delitem__(self, index: Any) -> None:
+        del self._held[index]
+
+
 class Hooks:
     def __init__(self, world: World, texts: Mapping[str, str]) -> None:
         """``texts`` is the author's source, by file name."""
@@ -72,6 +139,7 @@ class Hooks:
             id(set): self.set,
             id(frozenset): lambda members=(), /: self.unboxed(frozenset(self.members(members))),
             id(sorted): self.sorted,
+            id(map): lambda f, /, *values, **options: map(self.callee(f), *values, **options),
         }
 
     def callee(self, function: Any) -> Any:
@@ -85,10 +153,57 @@ class Hooks:
             return self._twins[function]
         if kind is Protocol or kind is SettingProgram:
             return self.callee(function.function)
+        if kind is MethodType and type(function.__func__) is FunctionType:
+            twin = self.callee(function.__func__)
+            return function if twin is function.__func__ else MethodType(twin, function.__self__)
+        if kind is type and function.__new__ is object.__new__:
+            found = (vars(base).get("__init__") for base in function.__mro__)
+            init = next(x for x in found if x is not None)
+            if type(init) is FunctionType and self.callee(init) is not init:
+                return partial(self._construct, function, self.callee(init))
         owner: Any = function.__self__ if kind is BuiltinFunctionType else None
         if type(owner) in (list, Sorted) and function.__name__ == "sort":
             return lambda *, key=None, reverse=False: sort(self.world, owner, key, reverse)
+        if type(owner) in (list, Sorted) and function.__name__ == "remove":
+            return partial(self._remove, owner)
+        if type(owner) in (set, frozenset) and function.__name__ == "difference":
+            return partial(self._difference, owner)
         return self._builtins.get(id(function), function)
+
+    def _difference(self, numbers: Any, /, *others: Any) -> Any:
+        if not any(map(_holds_tokens, others)):
+            return numbers.difference(*others)
+        left = TokenSet(self.world)._taken_from(numbers)
+        return reduce(TokenSet.difference, others, left)
+
+    @staticmethod
+    def _construct(kind: Any, init: Any, /, *arguments: Any, **options: Any) -> Any:
+        made = object.__new__(kind)
+        if init(made, *arguments, **options) is not None:
+            raise TypeError("__init__() should return None")
+        return made
+
+    def _remove(self, entries: list[Any], member: Any, /) -> None:
+        """Increasing indices, less one of them, are the others in increasing order."""
+        items = self._in_order(entries) if _is_token(member) else None
+        if items and member._family.only in items:
+            entries[:] = self.world.in_order(items - member._family.items)
+        else:
+            entries.remove(member)
+
+    def _in_order(self, values: Any) -> Items | None:
+        """The items, if this lists their indices in increasing order."""
+        if type(values) not in _SEQUENCES or not (items := denoted(list(values))):
+            return None
+        is_increasing = all(a is b for a, b in zip(values, self.world.in_order(items)))
+        return items if is_increasing else None
+
+    def indexed(self, value: Any) -> Any:
+        """For ``value[i]``."""
+        kind = type(value)
+        is_array = kind is getattr(sys.modules.get("numpy"), "ndarray", None)
+        is_row = kind is list and len(value) == self.world.p.K
+        return _Rows(self.world, value) if is_row or is_array else value
 
     def sorted(self, values: Iterable[Any], /, *, key: Any = None, reverse: Any = False) -> Any:
         entries = list(values)
@@ -129,7 +244,7 @@ class Hooks:
         if type(built) is dict:
             return TokenDict(self.world, zip(map(_unboxed, built), built.values()))
         if any(type(member) is not _Boxed for member in built):
-            raise HandDown("a set is made of indices together with other values")
+            raise HandDown(MIXED)
         return TokenSet(self.world, map(_unboxed, built), frozen=type(built) is frozenset)
 
     def set(self, members: Any = (), /) -> Any:
@@ -160,7 +275,7 @@ class Hooks:
         def call(*arguments: Any, **options: Any) -> Any:
             """By now the other arguments have had their effects on what the test reads."""
             is_asked = takes_all and self._asks_tokens(values, *reads)
-            first = self._selected(test) if is_asked else lazy
+            first = self._selected(values, test) if is_asked else lazy
             return self.callee(function)(first, *arguments, **options)
 
         return call
@@ -168,12 +283,13 @@ class Hooks:
     def select(self, values: Iterable[Any], test: Test, *reads: Lazy) -> list[Any]:
         """For ``[i for i in values if test]``, where the test only compares i with operands."""
         if self._asks_tokens(values, *reads):
-            return self._selected(test)
+            return self._selected(values, test)
         return [value for value in values if test(value)]
 
     def _asks_tokens(self, values: Any, variables: Lazy, operands: Lazy) -> bool:
-        """Whether all K numbers are compared with tokens, by a test that has no effects."""
-        if type(values) is not range or values != range(self.world.p.K):
+        """Whether increasing indices are compared with tokens, by a test that has no effects."""
+        is_all = type(values) is range and values == range(self.world.p.K)
+        if not (is_all or self._in_order(values)):
             return False
         try:
             found = operands() if _is_inert(variables()) else ()
@@ -181,10 +297,21 @@ class Hooks:
             return False
         return _is_inert(found) and any(map(_holds_tokens, found))
 
-    def _selected(self, test: Test) -> list[Any]:
-        """All K numbers, filtered by a test that tokens can answer, are those items in order."""
-        world = self.world
-        everyone = world.everyone()
-        if (items := denoted([token for token in everyone if test(token)])) is None:
-            raise HandDown("only some of the sorted indices are selected")
+    def _selected(self, values: Any, test: Test) -> list[Any]:
+        """Increasing indices, filtered by a test that tokens can answer, are those items in order.
+
+        Some tests can be answered only cell by cell. This one has no effects, so it may run twice.
+        """
+        world, is_all = self.world, type(values) is range
+        try:
+            passing = [token for token in (world.everyone() if is_all else values) if test(token)]
+            if not is_all:
+                return passing
+        except HandDown:
+            cells = world.cells_of(
+                frozenset(values) if is_all else denoted(list(values)) or frozenset()
+            )
+            passing = [x for cell in cells for x in world.family(frozenset(cell)).tokens if test(x)]
+        if (items := denoted(passing)) is None:
+            raise HandDown(f"only some of the sorted indices are selected. {DRAW_THEM}")
         return list(world.in_order(items))

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Field
-from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.containers import TokenDict, is_record
 from pirspec.engines.indices.tokens import Items, Token, denoted
 from pirspec.engines.indices.world import World
 from pirspec.engines.standins.coins import SymbolicCoins
@@ -29,7 +29,7 @@ class Wanted:
 
 
 def _head(entry: Any) -> Any:
-    return entry[0] if type(entry) is tuple and entry else entry
+    return entry[0] if is_record(entry) and entry else entry
 
 
 class SteeredCoins(Coins):
@@ -38,18 +38,23 @@ class SteeredCoins(Coins):
     def __init__(self, field: Field, outcomes: list[Any]) -> None:
         super().__init__(field, self._next)
         self._outcomes, self._count = outcomes, 0
-        self._pool: list[Any] = []
+        self._pool: Any = []
 
     def _next(self, space: draws.Space) -> Any:
         outcome = self._outcomes[self._count]
         if type(outcome) is Wanted:
             outcome = outcome.positions(list(map(_head, self._pool)))
+            outcome = outcome[0] if space[0] == "choice" else outcome
         self._outcomes[self._count], self._count = outcome, self._count + 1
         return outcome
 
     def shuffled(self, items: Iterable[Any]) -> list[Any]:
         self._pool = list(items)
         return super().shuffled(self._pool)
+
+    def choice(self, items: Iterable[Any]) -> Any:
+        self._pool = items if type(items) is range else list(items)
+        return super().choice(self._pool)
 
 
 class Listing:
@@ -81,33 +86,6 @@ class Listing:
         return under_labels
 
 
-class Sorted(list[Any]):
-    """A list that knows one thing more: lists of different sets of indices are not equal."""
-
-    def __eq__(self, other: Any) -> Any:
-        if type(other) not in (list, Sorted):
-            return NotImplemented  # Python asks a subclass of list before it asks a plain list
-        mine, theirs = denoted(self), denoted(other)
-        return (mine is None or theirs is None or mine == theirs) and list.__eq__(self, other)
-
-    def __ne__(self, other: Any) -> Any:
-        return not self == other if type(other) in (list, Sorted) else NotImplemented
-
-    def __lt__(self, other: Any) -> Any:
-        return list(self) < other
-
-    def __le__(self, other: Any) -> Any:
-        return list(self) <= other
-
-    def __gt__(self, other: Any) -> Any:
-        return list(self) > other
-
-    def __ge__(self, other: Any) -> Any:
-        return list(self) >= other
-
-    __hash__ = None
-
-
 def sort(world: World, entries: list[Any], key: Callable[[Any], Any] | None, reverse: Any) -> None:
     """``entries.sort(key=key, reverse=reverse)``: Python's own, unless the keys are tokens."""
     keys: list[Any] = []
@@ -124,7 +102,7 @@ def sort(world: World, entries: list[Any], key: Callable[[Any], Any] | None, rev
     if not by_tokens():
         return
     if type(reverse) not in (bool, int):
-        raise HandDown("indices are sorted with a reverse= that is no bool")
+        raise HandDown("indices are sorted with a reverse= that is no bool. Give True or False")
     if listing := Listing.of(world, list(entries), keys):
         entries[:] = listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1]
     else:
@@ -139,9 +117,12 @@ class TokenCoins(SymbolicCoins):
         super().__init__(world.unknowns)
         self._world = world
 
+    def _listing(self, pool: list[Any]) -> Listing | None:
+        return None if self._is_trying else Listing.of(self._world, pool, pool)
+
     def shuffled(self, items: Iterable[Any]) -> list[Any]:
         world, pool = self._world, list(items)
-        if not (listing := Listing.of(world, pool, pool)):
+        if not (listing := self._listing(pool)):
             return super().shuffled(pool)
         # Which positions each cell takes is drawn. Within a cell, all orders are alike.
         free, placed = list(range(len(pool))), dict[int, Token]()
@@ -156,7 +137,7 @@ class TokenCoins(SymbolicCoins):
 
     def subset(self, items: Iterable[Any], k: int) -> list[Any]:
         world, pool = self._world, list(items)
-        listing = Listing.of(world, pool, pool)
+        listing = self._listing(pool)
         if not listing or type(k) is not int or not 0 <= k <= len(pool):
             return super().subset(pool, k)
         in_order = all(a is b for a, b in zip(listing.heads, world.family(listing.items).tokens))
@@ -170,13 +151,16 @@ class TokenCoins(SymbolicCoins):
         if type(items) is range:
             return super().choice(items)
         pool = list(items)
-        listing = Listing.of(self._world, pool, pool)
-        if not (
-            listing and listing.items in self._world.cells and listing.heads[0]._family.ordered
-        ):
+        listing = self._listing(pool)
+        if not (listing and listing.items in self._world.cells):
             return super().choice(pool)
         tokens = self._take(listing.items, 1)
-        self._log.append((("choice", len(pool), 0), lambda: listing.outcome(tokens)()[0]))
+
+        def outcome() -> Any:
+            drawn = listing.outcome(tokens)()
+            return drawn if type(drawn) is Wanted else drawn[0]
+
+        self._log.append((("choice", len(pool), 0), outcome))
         return listing.entries(tokens)[0]
 
     def _take(self, cell: Items, k: int) -> Sequence[Token]:

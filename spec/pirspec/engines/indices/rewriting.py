@@ -69,6 +69,12 @@ class _Rewriter(ast.NodeTransformer):
             return _hook("minus", node, node.left, node.right)
         return node
 
+    def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
+        self.generic_visit(node)
+        if not isinstance(node.slice, ast.Constant | ast.Slice):
+            node.value = _hook("indexed", node.value, node.value)
+        return node
+
     def visit_Dict(self, node: ast.Dict) -> ast.expr:
         self.generic_visit(node)
         node.values = [x if k else _hook("mapping", x, x) for k, x in zip(node.keys, node.values)]

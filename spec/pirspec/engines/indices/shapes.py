@@ -52,7 +52,7 @@ def describe(world: World, query: Query, zeros: Sequence[int]) -> tuple[Layout, 
             )
         )
     if not all(family.ordered for family in numbers):
-        raise HandDown("the order of a set reaches the query")
+        raise HandDown("the order of a set reaches the query. Use sorted(...)", query.origin)
     region_of = _regions(world.p.K, (family.items for family in numbers))
     sizes = tuple(len(family.items) for family in numbers)
     layout = Layout(tuple(rows), sizes, _census(region_of), tuple(zeros), query.subfield)

@@ -13,6 +13,7 @@ from pirspec.engines.frame import runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.tree import Tree, draw_limit
 from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.dense import AS_PAIRS, DenseRows
 from pirspec.engines.indices.hooks import Hooks
 from pirspec.engines.indices.reordering import SteeredCoins, TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Token
@@ -40,6 +41,7 @@ class TokenRuns:
         self.job, self.p, self.protocol = job, job.case.p, job.case.protocol
         self.world = World(self.p)
         self.hooks = Hooks(self.world, job.parties.origin.texts)
+        self.dense = DenseRows(self.p.K)
         self._serve_all: set[Query] = set()
 
     def run(self, rank: int | None, draw: Any) -> Leaf:
@@ -49,7 +51,7 @@ class TokenRuns:
         rest: Any = Indices(world.family(world.rest).tokens, world.rest, self.p.K)
         user, coins = User(world.W, world.S, C, rest), TokenCoins(world)  # type: ignore[arg-type]
         with self.job.parties.user.on_stand_ins() as function:
-            query = self.hooks.callee(function)(self.p, user, coins)
+            query = self.dense.sparse(self.hooks.callee(function)(self.p, user, coins))
         self.job.budget.check()
         coefficients = leaves.Coefficients([query], world.unknowns)
         self._require_independent(coefficients)
@@ -67,17 +69,23 @@ class TokenRuns:
         families = {world.owners[unknown]._family for unknown in used if unknown in world.owners}
         sets = [family.items for family in families]
         if sum(map(len, sets)) != len(frozenset().union(*sets)):
-            raise HandDown("the coefficients of S are used in two different orders")
+            raise HandDown(
+                "the coefficients of S are used in two different orders. Look them up in one only",
+                self.dense.site,
+            )
 
     def instance(self, leaf: Leaf, random: Random, ends: Sequence[int] = ()) -> runs.Recipe:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
         world.draw_labels(random, ends)
-        C = {world.label(i): self.p.field(random.randrange(1, self.p.q)) for i in world.S}
+        C = {
+            world.label(i): self.p.field(random.randrange(1, self.p.q)) for i in (*world.S, world.W)
+        }
         if self.p.q > 2:
             owners = [(unknown, world.label(token)) for unknown, token in world.owners.items()]
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
+        C = {i: C[i] for i in world.labels_of(world.S)}
         user = User.trusted(self.p.K, [world.label(world.W)], [dict(sorted(C.items()))])
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
@@ -96,6 +104,7 @@ class TokenRuns:
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
                 query = leaves.concrete(leaf.query, world.labels_of, world.unknowns)
+                query = self.dense.sent(query, self.p.field.zero)
                 leaves.cross_check(self.job, recipe, leaf.coins, [(query,)])
             real.append((recipe.user, (query,)))
         return real
@@ -106,6 +115,8 @@ class TokenRuns:
         Tokens that are really the same index only make more identities true, so a yes is safe.
         """
         world, field = self.world, self.p.field
+        if self.dense and self.protocol.decode is not None:
+            raise HandDown(f"the decoder is given dense rows. {AS_PAIRS}, or leave decode= out")
         query = leaves.as_received(self.job.case.instance, leaf.query, world.unknowns)
         if not any(isinstance(x, Token | Term) for row in query.rows for t in row for x in t):
             return self._serves_all(query)
@@ -116,8 +127,12 @@ class TokenRuns:
             weights = leaves.decoder_on_stand_ins(self.job, leaf.user, [query], self.hooks.callee)
         # Y is the sum of C[i] X_i over any listing of S.
         cells = [world.family(frozenset(cell)).tokens for cell in world.cells_of(world.support)]
-        for listing in ([token for tokens in cells for token in tokens], world.S):
+        listings = [([token for tokens in cells for token in tokens], False), (world.S, False)]
+        if world.W not in world.S and world.has_coefficient(world.W):  # then take W's term off
+            listings.append((world.in_order(world.support | world.W._family.items), True))
+        for listing, has_W in listings:
             side = [[(id(token), world.coefficient(token)) for token in listing]]
+            side[0] += [(id(world.W), -world.coefficient(world.W))] if has_W else []
             if weights is None and solve(field, wanted, side, formal, track=False) is not None:
                 return True
             if weights is not None and gives_wanted(field, wanted, side, formal, weights):

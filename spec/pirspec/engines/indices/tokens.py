@@ -17,6 +17,11 @@ from pirspec.harness.budget import HandDown
 
 Items = frozenset[int]
 
+DRAW_THEM = "Pick indices with coins.choice, coins.subset or coins.shuffled, not by their position"
+"""The mend where code mixes the k-th smallest of one set with that of another."""
+BY_NAME = "Compare indices only with each other, and loop over user.S and user.rest, not range(p.K)"
+"""The mend where code mixes indices and numbers."""
+
 
 class Family:
     """The tokens of a set of items, in increasing order of label.
@@ -41,23 +46,34 @@ class Token:
         self._rank = rank
         self._K = K
 
+    def _real_kind(self) -> type:
+        return int
+
     def __eq__(self, other: object) -> bool:
         if type(other) is Token:
             if self._family is other._family:
                 return self is other
             if self._family.items.isdisjoint(other._family.items):
                 return False
-            raise HandDown("an index is compared with one that may or may not be the same")
+            raise HandDown(
+                f"an index is compared with one that may or may not be the same. {DRAW_THEM}"
+            )
         if is_no_index(other, self._K):
             return False
-        raise HandDown("an index is compared with a number")
+        if type(other) is int and self._family.ordered and len(self._family.items) == self._K:
+            return self._rank == other  # the k-th smallest of all the indices is k
+        raise HandDown(f"an index is compared with a number. {BY_NAME}")
 
     def __lt__(self, other: object) -> bool:
         if type(other) is Token and self._family is other._family and self._family.ordered:
             return self._rank < other._rank
-        raise HandDown("an index is compared by size")
+        if type(other) is int and not 0 < other < self._K:
+            return other > 0
+        raise HandDown("an index is compared by size. Put indices in order with sorted(...)")
 
     def __le__(self, other: object) -> bool:
+        if type(other) is int:
+            return self < other + 1
         return self < other or self is other
 
     def __gt__(self, other: object) -> bool:
@@ -67,20 +83,26 @@ class Token:
         return not self < other
 
     def _as_number(self, *_: object) -> NoReturn:
-        raise HandDown("an index is used as a number")
+        raise HandDown(
+            "an index is used as a number. Do no arithmetic on it, keep it out of NumPy arrays, "
+            "and look it up in a dict, not in a list"
+        )
 
     __index__ = __int__ = __bool__ = __neg__ = __getattr__ = _as_number
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __mod__ = _as_number
     __floordiv__ = __pow__ = __rpow__ = _as_number
 
     def _as_text(self, *_: object) -> NoReturn:
-        raise HandDown("an index is turned into text")
+        raise HandDown("an index is turned into text. Leave it out of print and of strings")
 
     __repr__ = __str__ = __format__ = _as_text
 
     def __hash__(self) -> NoReturn:
         # With any hash at all, a look-up among real numbers would miss in silence.
-        raise HandDown("an index is hashed")
+        raise HandDown(
+            "an index is looked up in a set or dict of other values, or is inside a key. Keep "
+            "indices in a plain set or dict of their own, made in a function of the protocol"
+        )
 
 
 def is_no_index(value: Any, K: int) -> bool:
@@ -120,4 +142,6 @@ def among(token: Token, covered: Items | set[int], partial: Iterable[Family] = (
         family is token._family or items.isdisjoint(family.items) for family in partial
     ):
         return False
-    raise HandDown("an index is looked up among others that may or may not include it")
+    raise HandDown(
+        f"an index is looked up among others that may or may not include it. {DRAW_THEM}"
+    )

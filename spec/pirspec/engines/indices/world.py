@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from random import Random
 from typing import Any, NoReturn
 
-from pirspec.engines.indices.tokens import Family, Items, Token, among, is_no_index
+from pirspec.engines.indices.tokens import BY_NAME, Family, Items, Token, among, is_no_index
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
@@ -79,6 +79,14 @@ class World:
             self._coefficients[id(token)] = self.unknowns.fresh(), token
         return self._coefficients[id(token)][0]
 
+    def has_coefficient(self, token: Token) -> bool:
+        return id(token) in self._coefficients
+
+    def give_coefficient(self, token: Token, unknown: int) -> None:
+        """Extend C to an index outside S, with a uniform unknown that the protocol has drawn."""
+        self.owners[unknown] = token
+        self._coefficients[id(token)] = self.unknowns.term(self.p.field.one, ((unknown, 1),)), token
+
     def cells_of(self, items: Items) -> list[list[int]]:
         """Every set that tokens denote is a union of cells, as cells only ever split."""
         large = [cell for cell in self.cells if cell <= items]
@@ -136,6 +144,9 @@ class Indices(tuple[Token, ...]):
         self._items, self._K = items, K
         return self
 
+    def _real_kind(self) -> type:
+        return tuple
+
     def __contains__(self, value: object) -> bool:
         return holds(self._items, value, self._K)
 
@@ -145,14 +156,17 @@ def holds(items: Items, value: object, K: int) -> bool:
         return among(value, items)
     if not items or is_no_index(value, K):
         return False
-    raise HandDown("a number is looked up among indices")
+    raise HandDown(f"a number is looked up among indices. {BY_NAME}")
 
 
 class Opaque:
     """Base of the stand-ins for containers: what they do not define hands down."""
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise HandDown("a container of indices is used in a way that tokens cannot follow")
+        raise HandDown(
+            "a set or dict of indices is used in a way that cannot be followed. "
+            "Turn it into a list first, with sorted(...)"
+        )
 
     __eq__ = __hash__ = __repr__ = __str__ = __format__ = __getattr__ = __reversed__ = _refuse
 

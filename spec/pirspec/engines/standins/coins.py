@@ -22,6 +22,9 @@ class SymbolicCoins(Coins):
         self._is_trying = False
         """Within ``until``, which tries every outcome, the coins act as real ones."""
 
+    def _real_kind(self) -> type:
+        return Coins
+
     def _passing(self, draw: Callable[[], Any], condition: Callable[[Any], object]) -> list[Any]:
         before, logged, self._is_trying = self._is_trying, len(self._log), True
         try:

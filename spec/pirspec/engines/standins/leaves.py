@@ -65,7 +65,10 @@ def located(error: BaseException, function: Callable[..., Any]) -> HandDown:
         reason = "the decoder is not plain field arithmetic on the answer and Y"
     else:
         pass_on(error)
-        reason = f"on stand-ins the code raised {type(error).__name__}: {error}"
+        reason = (
+            f"the code raised {type(error).__name__} when its indices and coefficients were left "
+            "unknown. Keep to 'Code that the fast engines can follow', in docs/protocols.md"
+        )
     return HandDown(reason, site if site != home else defined_at(function))
 
 
@@ -110,16 +113,20 @@ class Coefficients:
 def as_received(instance: Instance, query: Query, unknowns: Unknowns) -> Query:
     """The query as a decoder gets it: no plain 0 or 1 for an element, and no bool for an index."""
     terms: Iterable[tuple[Any, Any]] = chain.from_iterable(query.rows)
-    if instance.parts is None and not any(type(i) is bool or isinstance(c, int) for i, c in terms):
+    if instance.parts is None and not any(_is_like_int(i) or isinstance(c, int) for i, c in terms):
         return query
 
     def plain(i: Any) -> Any:
         return (
-            tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if type(i) is bool else i
+            tuple(map(plain, i)) if type(i) in (tuple, list) else int(i) if _is_like_int(i) else i
         )
 
     one = unknowns.field.one
     return Query([[(plain(i), one * c) for i, c in row] for row in query.rows], query.subfield)
+
+
+def _is_like_int(index: Any) -> bool:
+    return type(index) is bool or type(index).__module__ == "numpy"
 
 
 def concrete_user(p: Params, user: User) -> User:
@@ -171,14 +178,14 @@ def cross_check(
 ) -> None:
     """The untouched code, on real values, must make the same draws and send the same queries."""
     if runs.replay(job.case, recipe, spaces_of(coins)) != list(sent):
-        raise HandDown("the code behaves differently on stand-ins")
+        raise HandDown("the code behaves differently on real values")
 
 
 def confirm_recovery(job: Job, user: User, queries: Queries) -> None:
     """The same for recovery that held on stand-ins."""
     if not Recovery(job).by_algebra(user, queries):
         raise job.parties.later_objection or HandDown(
-            "the decoder behaves differently on stand-ins"
+            "the decoder behaves differently on real values"
         )
 
 

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element, Field, whole_exponent
 from pirspec.algebra.forms import SymbolicScalar
+from pirspec.harness import caches
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 
@@ -20,6 +21,7 @@ Powers = tuple[tuple[int, int], ...]
 """(unknown, exponent) in order, with exponents from 1 to q - 2. Unknown ~t stands for t - 1."""
 
 _SCALARS: Any = (Element, int, SymbolicScalar)
+_MAX_HASHED = 256
 
 
 class Unknowns:
@@ -70,7 +72,7 @@ class Unknowns:
         if type(scalar) is not Term:
             return self.field.coerce(scalar), ()
         if scalar._unknowns is not self:
-            raise HandDown("a coefficient was kept from an earlier call")
+            raise HandDown("a coefficient was kept from an earlier call. Draw it anew each time")
         scale, powers = scalar._scale, scalar._powers
         if self.pins:
             for unknown, exponent in powers:
@@ -81,7 +83,7 @@ class Unknowns:
 
 
 def _no_run(space: draws.Space) -> NoReturn:
-    raise HandDown("a coefficient was used outside its run")
+    raise HandDown("a coefficient was used outside its run. Keep none between calls")
 
 
 def value(scalar: Any) -> Any:
@@ -185,9 +187,19 @@ class Term(SymbolicScalar):
     def __str__(self) -> str:
         return str(value(self))
 
-    def __hash__(self) -> NoReturn:
-        # A cache could keep the Term beyond its run.
-        raise HandDown("a coefficient is hashed")
+    def __hash__(self) -> int:
+        """Its value's. Each unknown that this pins multiplies the runs by q, so few may be."""
+        unknowns = self._unknowns
+        pinned = {max(unknown, ~unknown) for unknown, _ in self._powers} | unknowns.pins.keys()
+        is_cheap = len(pinned) < 2 or (self.field.q - 1) ** len(pinned) <= _MAX_HASHED
+        if not (is_cheap and caches.OUT_OF_REACH.get()):
+            raise HandDown(
+                "a coefficient is hashed, as in a set, a key or a cache. Keep coefficients in a "
+                "list, and draw any but one with coins.nonzero(excluding=...)"
+            )
+        return hash(value(self))
 
     def __getattr__(self, name: str) -> NoReturn:
-        raise HandDown(f"a coefficient's .{name} is read")
+        if name.startswith("__array"):  # NumPy asks, and an element has none of these
+            raise AttributeError(name)
+        raise HandDown(f"a coefficient's .{name} is read. Use it through arithmetic, == and int")
