@@ -4,14 +4,17 @@ Each snippet runs on tokens, down every branch. Each result is then given labels
 many times over, and compared with what the same snippet gives on those real values.
 """
 
+from collections import namedtuple
 from itertools import islice
 
+import numpy
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pirspec import Coins
+from pirspec import Coins, Element
 from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.dense import Slot
 from pirspec.engines.indices.token_runs import TokenRuns
 from pirspec.engines.indices.tokens import Token
 from pirspec.engines.indices.world import World
@@ -27,11 +30,16 @@ OUTSIDE, INSIDE = ((6, 2, 5), [None]), ((5, 3, 5), [0, 1, 2])
 """A size, and the ranks that W may have in S."""
 
 _PREAMBLE = "W, S, C, rest = user.W, user.S, user.C, user.rest"
+_NAMES = {"Element": Element, "Pair": namedtuple("Pair", "i c"), "np": numpy}
+_NAMES["KINDS"] = int, bool, Element, tuple, list, dict, set, frozenset, object
 
 
 def plain(result, world):
     """The result with a label for each token, and with the type of each part."""
     kind = type(result)
+    if kind is Slot:
+        table = {world.label(i): c for i, c in result._table.items()}
+        return plain(table.get(result._index, result._zero), world)
     if kind in (dict, TokenDict):
         return dict, [plain(item, world) for item in result.items()]
     if isinstance(result, list | tuple):
@@ -47,6 +55,7 @@ def compare(snippet, situation, labellings=12):
     size, ranks = situation
     with Program(module("csi-any", body), size).case() as case:
         case.protocol.function.__globals__["seen"] = []
+        case.protocol.function.__globals__.update(_NAMES)
         runs = TokenRuns(job_for(case, Budget(1e7)))
         function = runs.job.parties.user.__wrapped__
         seen = function.__globals__["seen"]
@@ -121,6 +130,29 @@ ANSWERED = """
     a = sorted(rest); a.append(W); a.sort(); a
     d = {i: C[i] for i in S}; i = coins.choice(S); d[i] / d[i], d[i] == C[i]
     f = lambda xs: sorted(set(xs)); f(rest), f(S)
+    [isinstance(x, k) for x in (W, C[S[0]], S, C, dict(C), sorted(rest)) for k in KINDS]
+    [isinstance(x, k) for x in (set(S), frozenset(S), set(), {}, iter(C)) for k in KINDS]
+    isinstance(W, (str, bool | int)), isinstance(coins.element(), Element), isinstance(iter(C), map)
+    0 <= W < p.K, W > -1, W >= p.K, W <= p.K - 1, W < 0
+    a = sorted({W, *S, *rest}); a == list(range(p.K)), a[1] == 1, a[1] == 2
+    set(S).isdisjoint(rest), {W}.isdisjoint(S), set(S).issuperset([W]), {W} < set(S), {W} > set()
+    T = U = set(S); T |= {W}; T -= set(rest); T ^= set(rest); sorted(U), sorted(U.intersection(S))
+    T = U = frozenset(S); T |= set(rest); sorted(U), sorted(set(range(p.K)).difference(S, [W]))
+    T = set(rest); i = coins.choice(list(T)); T.remove(i); i, coins.choice(sorted(T)), sorted(T)
+    a = list(rest); i = coins.choice(a); a.remove(i); i, a, coins.choice(a)
+    i = coins.choice(rest); [j for j in rest if j != i], [j for j in range(p.K) if j != i]
+    a = coins.shuffled([Pair(i, C[i]) for i in S]); a, [x.c for x in sorted(a)]
+    d = {**C, W: coins.nonzero()}; [d[i] for i in sorted({W, *S})]
+    x = coins.nonzero(); d = {i: x for i in [W, *rest]}; [d[i] for i in sorted(d)]
+    r = [0] * p.K; r[W] = C[S[0]]; s = r[:]; r[rest[0]] = 1; r[W] *= C[S[0]]; r, s, r[rest[1]]
+    d = dict(C); r = [d.get(j, 0) for j in range(p.K)]; d[W] = 1; r, d.get(1, p.field.zero)
+    G = np.zeros((2, p.K), dtype=object); G[1, rest] = 1; G[0][list(S)] = [*C.values()]; G.tolist()
+    v = np.array([*C.values()]); (v / v[0] * np.ones((2, 1), dtype=object)).tolist(), np.prod(v**2)
+    coins.choice(sorted(set(p.field) - {0, C[S[0]]}, key=int)), C[S[0]]
+    coins.choice(set(p.field) - {C[S[0]]} - {p.field.zero}), C[S[0]]
+    coins.weighted([W, rest[0], None], [1, Fraction(1, 2), 0])
+    coins.until(coins.nonzero, lambda x: x != C[S[0]]), C[S[0]]
+    coins.until(lambda: coins.shuffled(rest), lambda a: a[0] != rest[0])
 """
 
 HANDED_DOWN = """
@@ -128,7 +160,6 @@ HANDED_DOWN = """
     W == p.field(1)                              # compared with a number
     coins.choice(rest) == rest[0]                # may or may not be the same
     W < rest[0]                                  # compared by size
-    W >= 0                                       # compared by size
     a, b, *_ = set(rest); a < b                  # compared by size
     W + 1                                        # used as a number
     1 - W                                        # used as a number
@@ -163,24 +194,49 @@ HANDED_DOWN = """
     dict(zip(rest, [1, True, 1]))[coins.choice(rest)]  # values differ
     {i: coins.nonzero() for i in rest}[coins.choice(rest)]  # values differ
     {i: [] for i in rest}[coins.choice(rest)]    # changeable values
-    C == C                                       # tokens cannot follow
-    dict(C).pop(S[0])                            # tokens cannot follow
-    list(reversed(C))                            # tokens cannot follow
-    str(set(S))                                  # tokens cannot follow
-    hash(frozenset(S))                           # tokens cannot follow
-    T = set(S); T |= {W}; 0                      # tokens cannot follow
+    C == C                                       # cannot be followed
+    dict(C).pop(S[0])                            # cannot be followed
+    list(reversed(C))                            # cannot be followed
+    str(set(S))                                  # cannot be followed
+    hash(frozenset(S))                           # cannot be followed
     {rest[0]}                                    # only some of the sorted
     {W, 0}                                       # together with other values
-    {W}.add(0)                                   # or with numbers
+    {W}.add(0)                                   # together with other values
     set(S) == set([0])                           # combined with something else
     set(S) | {0}                                 # combined with something else
     set(S) <= list(S)                            # combined with something else
     T = set(); T.update([1, 0]); list(T)         # set is iterated
-    T = set(); T.update(i for i in S if not T)   # tokens cannot follow
+    T = set(); T.update(i for i in S if not T)   # cannot be followed
     {W}.issubset(iter(S))                        # read only in part
     frozenset(S).add(W)                          # frozen
-    T = set(S); [T.add(W) for _ in T]            # has been iterated
+    T = set(S); [T.add(W) for _ in T]            # during a loop
     [i for i in range(p.K) if i in S if i == S[0]]  # only some of the sorted
+    isinstance(C.keys(), set)                    # isinstance cannot be followed
+    sorted({W, *rest})[0] == 0                   # compared with a number
+    list({W, *S, *rest})[0] == 0                 # compared with a number
+    W >= 1                                       # compared by size
+    a = list(rest); a.remove(coins.choice(a)); a.remove(rest[0])  # may or may not be the same
+    {**C, W: coins.nonzero(excluding=1)}[sorted([W, *S])[0]]  # values differ
+    {**C, W: C[S[0]]}[sorted([W, *S])[0]]        # values differ
+    {**C, W: coins.nonzero() ** 2}[sorted([W, *S])[0]]  # values differ
+    r = [1] * p.K; r[W] = 0; 0                   # used as a number
+    r = [0] * p.K; r[W] = None; 0                # used as a number
+    r = [0] * p.K; r[W] = 1; r[0] = 1; r[W]      # used as a number
+    r = [0] * p.K; r[W] = 1; r[::-1][W]          # used as a number
+    r = [0] * p.K; r[W] = 1; bool(r[0])          # dense row
+    r = [0] * p.K; r[W] = 1; r.index(1)          # dense row
+    C.get(0, 1)                                  # mixes indices and numbers
+    np.array(S)                                  # used as a number
+    np.array([W], dtype=object)                  # used as a number
+    np.arange(9)[W]                              # used as a number
+    r = np.zeros(p.K, dtype=int); r[W] = 1; 0    # used as a number
+    np.array(set(S))                             # cannot be followed
+    len({C[S[0]], C[S[1]]})                      # hashed
+    len({0, C[S[0]]})                            # hashed
+    {C[S[0]]: 1}                                 # hashed
+    coins.choice(set(p.field) - {C[S[0]]})       # hashed
+    set(list(p.field)[2:]) - {C[S[0]]}           # hashed
+    int(list(set(p.field) - {0, C[S[0]]})[0])    # hashed
     [i for i in range(2) if i != W]              # compared with a number
 """
 

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 
 from pirspec import Params
 from pirspec.engines.indices.containers import Sorted, TokenDict, TokenSet
+from pirspec.engines.indices.dense import Slot
 from pirspec.engines.indices.hooks import Hooks
 from pirspec.engines.indices.tokens import Token
 from pirspec.engines.indices.world import Indices, World
@@ -80,6 +81,19 @@ OPERATIONS = """
     s = {W}; s.union(i for i in x if not s.discard(W))
     s = {W}; s.difference(i for i in x if not s.discard(W))
     {W}.issubset(x), set().issubset(y)
+    {W}.isdisjoint(x), {W}.issuperset(x), {W}.intersection(x)
+    set(range(K)).difference(x)
+    s = t = set(x); s -= {W}; s |= set(xs); s ^= {W}; s &= set(xs); t
+    s = t = frozenset(x); s -= {W}; s, t
+    s = set(x); s.copy().discard(W); s.difference_update(xs); s
+    s = set(x); [s.discard(W) for _ in s] and s
+    xs.remove(xs[0])
+    xs.append(W); xs.remove(v)
+    [i for i in xs if i != v]
+    list(map(sorted, [xs, x]))
+    r = [0] * K; r[v] = 1; r[v], r[W], r
+    r = [0] * K; s = r[:]; r[W] = 1; r[v] -= 1; del s[tick(1)]; r, s
+    [{W: 1}.get(j, 0) for j in range(K)]
 """
 OPERATIONS = [line.strip() for line in OPERATIONS.strip().splitlines()]
 
@@ -251,6 +265,9 @@ class Trial:
         kind = type(value)
         if kind is Token:
             return "int", self.world.label(value)
+        if kind is Slot:
+            table = {self.world.label(i): c for i, c in value._table.items()}
+            return self.plain(table.get(value._index, value._zero), ordered)
         if kind is TokenSet:
             name = "frozenset" if value._frozen else "set"
             if "_items" not in vars(value):

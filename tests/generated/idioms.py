@@ -36,6 +36,8 @@ IDIOMS = {
         "[i for i in range(p.K) if i not in user.C if i != user.W]",
         "sorted(set(range(p.K)) - set(user.S) - {user.W})",
         "sorted(frozenset(user.rest))",
+        "sorted(set(range(p.K)).difference(user.S, [user.W]))",
+        "[i for i in user.rest if isinstance(i, int) and 0 <= i < p.K]",
         faults=[
             "[i for i in range(p.K) if i not in user.S]",
             "user.rest[::-1]",
@@ -57,6 +59,8 @@ IDIOMS = {
         "@ in set(user.S)",
         "@ in list(user.S)",
         "any(@ == k for k in user.S)",
+        "(not set(user.S).isdisjoint([@]))",
+        "set(user.S).issuperset([@])",
         faults=["@ in user.S[1:]", "(@ in user.S and @ != user.W)", "@ not in user.rest"],
     ),
     "C": Rule(
@@ -89,6 +93,8 @@ IDIOMS = {
         "(coins.nonzero() * user.C[user.S[0]])",
         "coins.choice([x for x in p.field if x])",
         "p.field(coins.choice(range(1, p.q)))",
+        "coins.until(coins.element, bool)",
+        "coins.weighted(p.field, [0] + [2] * (p.q - 1))",
         "(p.field(1) if coins.bernoulli(Fraction(1, p.q - 1)) else coins.nonzero(excluding=1))",
         faults=[
             "p.field(1)",
@@ -99,6 +105,7 @@ IDIOMS = {
             "coins.nonzero(excluding=user.C[user.S[0]])",
             "user.C[user.S[-1]]",
             "(coins.nonzero() + 1)",
+            "coins.weighted(p.field, range(p.q))",
             "(p.field(1) if coins.bernoulli(TINY) else coins.nonzero())",
             "(p.field(0) if coins.bernoulli(TINY) else coins.nonzero())",
         ],
@@ -110,7 +117,10 @@ IDIOMS = {
         "(@ * (1 - coins.nonzero(excluding=1)))",
         "(@ * coins.choice(list(p.field)[2:]))",
         "coins.choice([e for e in p.field if e and e != @])",
+        "coins.choice(sorted(set(p.field) - {0, @}, key=int))",
+        "coins.until(coins.nonzero, lambda e: e != @)",
         faults=[
+            "coins.choice(sorted(set(p.field) - {@}, key=int))",
             "coins.nonzero()",
             "coins.nonzero(excluding=1)",
             "coins.nonzero(excluding=-@)",
@@ -154,6 +164,7 @@ IDIOMS = {
         "coins.subset(list(@), n)",
         "coins.shuffled(@)[:n]",
         "coins.subset(@, n)[::-1]",
+        "(lambda xs: [(x := coins.choice(xs), xs.remove(x))[0] for _ in range(n)])(list(@))",
         faults=["list(@)[:n]", "list(@)[::-1][:n]", "[coins.choice(@) for _ in range(n)]"],
     ),
     # true with probability n / K
@@ -161,6 +172,7 @@ IDIOMS = {
         "coins.bernoulli(Fraction(@, p.K))",
         "not coins.bernoulli(1 - Fraction(@, p.K))",
         "coins.choice(range(p.K)) < @",
+        "coins.weighted([True, False], [@, p.K - (@)])",
         faults=[
             "coins.bernoulli(Fraction(1, 2))",
             "coins.bernoulli(Fraction(@, p.K + 1))",
@@ -182,6 +194,7 @@ IDIOMS = {
         "user.C[user.S[0]] == -user.C[user.S[-1]]",
         "user.C[user.S[0]] ** 2 != 1",
         "user.W in user.S",
+        "isinstance(user.W, int) and not isinstance(user.C, dict)",
     ),
     "send": Rule(
         *["return Query(@)"] * 4,
@@ -189,6 +202,11 @@ IDIOMS = {
         "rows = [list(row) for row in @]\nreturn Query([*rows, rows[0]])",
         "return Query([*@, [(0, 0)]])",
         "return Query([*@, []])",
+        "rows = [dict(row) for row in @]\n"
+        "return Query.from_matrix([[row.get(j, 0) for j in range(p.K)] for row in rows])",
+        "rows = [list(row) for row in @]\nG = [[0] * p.K for _ in rows]\n"
+        "for r, row in enumerate(rows):\n    for i, e in row:\n        G[r][i] += e\n"
+        "return Query.from_matrix(G)",
         faults=[
             "return Query(list(@)[1:])",
             "return Query(list(@)[::-1])",

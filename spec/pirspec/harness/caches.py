@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Hashable
-from contextvars import ContextVar
 from typing import Any
 
 from pirspec.harness.state import Snapshot, spelling
@@ -43,10 +42,6 @@ class Watch:
             if key not in self.changed and snapshot.change():
                 self.changed[key], misused = result, True
         return misused
-
-
-OUT_OF_REACH: ContextVar[bool] = ContextVar("out_of_reach", default=False)
-"""Whether the code now running on stand-ins has no cache, which could keep one beyond its run."""
 
 
 def _watched(function: Function, maxsize: int | None, typed: bool) -> Function:

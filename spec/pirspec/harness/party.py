@@ -15,7 +15,7 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.forms import NotLinear
-from pirspec.harness import caches, randomness
+from pirspec.harness import randomness
 from pirspec.harness.budget import Budget, HandDown
 from pirspec.harness.calls import Call, asked_about, step_of
 from pirspec.harness.closedness import Opening, openings
@@ -136,11 +136,9 @@ class Party:
     @contextlib.contextmanager
     def on_stand_ins(self) -> Iterator[Callable[..., Any]]:
         """The author's own function, for one call. Hands down if that call changes anything."""
-        before = caches.OUT_OF_REACH.set(not self.reach.caches)
         try:
             yield self.__wrapped__
         finally:
-            caches.OUT_OF_REACH.reset(before)
             if (self._snapshot or self.reach.caches) and self._look():
                 self._replace()
                 raise self.objection or HandDown("the code keeps state between calls")
@@ -201,8 +199,8 @@ class Party:
 
     def _look(self) -> bool:
         """Whether the code has changed anything since the last look."""
-        misused = self._misused_caches()
-        use: Use | None = misused[0] if misused else self._snapshot.change()
+        caches = self._misused_caches()
+        use: Use | None = caches[0] if caches else self._snapshot.change()
         if use is None:
             return False
         self._changes += 1

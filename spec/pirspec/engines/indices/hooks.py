@@ -12,12 +12,13 @@ from functools import partial, reduce
 from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any
 
-from pirspec.engines.indices import dense
+from pirspec.engines.indices import dense, elements
 from pirspec.engines.indices.containers import MIXED, Keys, Sorted, TokenDict, TokenSet, is_mapping
 from pirspec.engines.indices.reordering import TokenCoins, sort
 from pirspec.engines.indices.rewriting import HOOKS, rewritten
 from pirspec.engines.indices.tokens import DRAW_THEM, Items, Token, among, denoted, whole_families
 from pirspec.engines.indices.world import Indices, World
+from pirspec.engines.standins.scalars import HASHED, Term
 from pirspec.harness.budget import HandDown
 from pirspec.model.params import Params
 from pirspec.model.protocol import Protocol
@@ -32,11 +33,11 @@ _INERT = {Token, Indices, User, Params, int, bool, str, range, type(None)}
 
 
 class _Boxed:
-    """A token in a form that Python's own dict or set can hold, while one is being built."""
+    """A token or a Term in a form that Python's own dict or set can hold, while one is being built."""
 
     __slots__ = ("token",)
 
-    def __init__(self, token: Token) -> None:
+    def __init__(self, token: Any) -> None:
         self.token = token
 
 
@@ -207,6 +208,8 @@ class Hooks:
 
     def sorted(self, values: Iterable[Any], /, *, key: Any = None, reverse: Any = False) -> Any:
         entries = list(values)
+        if key is int and type(reverse) is bool and (term := elements.left_out(entries)):
+            return elements.listing(term)
         sort(self.world, entries, key, reverse)
         return Sorted(entries) if denoted(entries) and len(entries) > 1 else entries
 
@@ -225,7 +228,7 @@ class Hooks:
 
     @staticmethod
     def key(value: Any) -> Any:
-        return _Boxed(value) if type(value) is Token else value
+        return _Boxed(value) if type(value) is Token or type(value) is Term else value
 
     def mapping(self, source: Any) -> Any:
         if type(source) is TokenDict:
@@ -243,6 +246,11 @@ class Hooks:
             return built
         if type(built) is dict:
             return TokenDict(self.world, zip(map(_unboxed, built), built.values()))
+        if terms := [x for x in map(_unboxed, built) if type(x) is Term]:
+            zeros = sum(dense.is_zero(x, self.world.p.field.zero) for x in built)
+            if len(built) != 1 + zeros:
+                raise HandDown(HASHED)
+            return elements.Excluded(terms[0], has_zero=bool(zeros))
         if any(type(member) is not _Boxed for member in built):
             raise HandDown(MIXED)
         return TokenSet(self.world, map(_unboxed, built), frozen=type(built) is frozenset)
@@ -262,7 +270,8 @@ class Hooks:
 
     @staticmethod
     def minus(a: Any, b: Any) -> Any:
-        return b._taken_from(a) if type(b) is TokenSet and type(a) is not TokenSet else a - b
+        is_taken = type(b) is elements.Excluded or (type(b) is TokenSet and type(a) is not TokenSet)
+        return b._taken_from(a) if is_taken else a - b
 
     def filtering(self, function: Any, values: Iterable[Any], test: Test, *reads: Lazy) -> Any:
         """For ``function(i for i in values if test, ...)``. Some take the generator whole."""

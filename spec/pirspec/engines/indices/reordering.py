@@ -8,10 +8,12 @@ from typing import Any
 import attrs
 
 from pirspec.algebra.field import Field
+from pirspec.engines.indices import elements
 from pirspec.engines.indices.containers import TokenDict, is_record
 from pirspec.engines.indices.tokens import Items, Token, denoted
 from pirspec.engines.indices.world import World
 from pirspec.engines.standins.coins import SymbolicCoins
+from pirspec.engines.standins.scalars import value
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 from pirspec.model.coins import Coins
@@ -151,6 +153,10 @@ class TokenCoins(SymbolicCoins):
         if type(items) is range:
             return super().choice(items)
         pool = list(items)
+        if not self._is_trying and (term := elements.left_out(pool)):
+            drawn = self.nonzero(excluding=term)
+            self._log[-1] = ("choice", len(pool), 0), lambda: Wanted([value(drawn)])
+            return drawn
         listing = self._listing(pool)
         if not (listing and listing.items in self._world.cells):
             return super().choice(pool)

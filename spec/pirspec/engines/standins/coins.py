@@ -71,10 +71,11 @@ class SymbolicCoins(Coins):
         field = self._field
         pool: Any = items if type(items) is range else list(items)
         if type(pool) is list and 3 < field.q and field.q - 2 <= len(pool) < field.q:
-            plain = all(type(x) is Element and x.field is field and x for x in pool)
-            if plain and len(set(pool)) == len(pool):
-                drawn = self.nonzero(next((x for x in field if x and x not in pool), None))
-                self._log[-1] = ("choice", len(pool), 0), lambda: pool.index(value(drawn))
+            numbers = [x.number if type(x) is Element and x.field is field else 0 for x in pool]
+            missing = set(range(1, field.q)).difference(numbers)
+            if len(missing) + len(pool) == field.q - 1:
+                drawn = self.nonzero(field(missing.pop()) if missing else None)
+                self._log[-1] = ("choice", len(pool), 0), lambda: numbers.index(int(drawn))
                 return drawn
         return super().choice(pool)
 

@@ -13,7 +13,6 @@ from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element, Field, whole_exponent
 from pirspec.algebra.forms import SymbolicScalar
-from pirspec.harness import caches
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
 
@@ -21,7 +20,10 @@ Powers = tuple[tuple[int, int], ...]
 """(unknown, exponent) in order, with exponents from 1 to q - 2. Unknown ~t stands for t - 1."""
 
 _SCALARS: Any = (Element, int, SymbolicScalar)
-_MAX_HASHED = 256
+HASHED = (
+    "a coefficient is hashed, as in a set, a key or a cache. Keep coefficients in a list, and draw "
+    "any but one with coins.nonzero(excluding=...)"
+)
 
 
 class Unknowns:
@@ -187,17 +189,8 @@ class Term(SymbolicScalar):
     def __str__(self) -> str:
         return str(value(self))
 
-    def __hash__(self) -> int:
-        """Its value's. Each unknown that this pins multiplies the runs by q, so few may be."""
-        unknowns = self._unknowns
-        pinned = {max(unknown, ~unknown) for unknown, _ in self._powers} | unknowns.pins.keys()
-        is_cheap = len(pinned) < 2 or (self.field.q - 1) ** len(pinned) <= _MAX_HASHED
-        if not (is_cheap and caches.OUT_OF_REACH.get()):
-            raise HandDown(
-                "a coefficient is hashed, as in a set, a key or a cache. Keep coefficients in a "
-                "list, and draw any but one with coins.nonzero(excluding=...)"
-            )
-        return hash(value(self))
+    def __hash__(self) -> NoReturn:
+        raise HandDown(HASHED)  # a cache could keep the Term beyond its run
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("__array"):  # NumPy asks, and an element has none of these
