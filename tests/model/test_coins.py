@@ -19,6 +19,8 @@ SPACES = [
     ("nonzero", 5, 0),
     ("nonzero", 5, 1),
     ("nonzero", 5, 4),
+    ("weighted", (1, 0, 3), 4),
+    ("until", (0, 2, 1, 0), 3),
 ]
 
 

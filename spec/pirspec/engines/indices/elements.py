@@ -23,7 +23,7 @@ class _Unknown(Opaque):
     def _refuse(self, *_: object) -> NoReturn:
         raise HandDown(HASHED)
 
-    __eq__ = __hash__ = __getattr__ = __contains__ = __int__ = _refuse
+    __eq__ = __hash__ = __getattr__ = __contains__ = __int__ = __rsub__ = _refuse
 
 
 class Excluded(_Unknown):
@@ -50,6 +50,11 @@ class AllBut(_Unknown):
         if type(other) not in (set, frozenset) or not all(is_zero(x, zero) for x in other):
             self._refuse()
         return AllBut(self._term, has_zero=self._has_zero and not other)
+
+    def __len__(self) -> int:
+        if self._has_zero:
+            self._refuse()
+        return self._term.field.q - 2
 
     def __iter__(self) -> Iterator[Member]:
         if self._has_zero:

@@ -90,7 +90,8 @@ class Token:
 
     __index__ = __int__ = __bool__ = __neg__ = __getattr__ = _as_number
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __mod__ = _as_number
-    __floordiv__ = __pow__ = __rpow__ = _as_number
+    __floordiv__ = __pow__ = __rpow__ = __truediv__ = __divmod__ = __rmod__ = _as_number
+    __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = __and__ = __or__ = __xor__ = _as_number
 
     def _as_text(self, *_: object) -> NoReturn:
         raise HandDown("an index is turned into text. Leave it out of print and of strings")
@@ -100,8 +101,8 @@ class Token:
     def __hash__(self) -> NoReturn:
         # With any hash at all, a look-up among real numbers would miss in silence.
         raise HandDown(
-            "an index is looked up in a set or dict of other values, or is inside a key. Keep "
-            "indices in a plain set or dict of their own, made in a function of the protocol"
+            "an index is hashed: it meets a set or dict of other values, or is inside a key. Keep "
+            "indices in a plain set or dict of their own"
         )
 
 
