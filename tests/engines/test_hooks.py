@@ -9,6 +9,7 @@ import re
 from collections import Counter, OrderedDict, defaultdict
 from functools import cmp_to_key
 from itertools import permutations
+from random import Random
 from types import SimpleNamespace
 
 import pytest
@@ -253,7 +254,8 @@ class Trial:
         return self._run(rewrite, (world.W, world.S, rest), failure)
 
     def require_same(self, ours, labels, failure, *, ordered):
-        self.world.draw_labels(SimpleNamespace(shuffle=lambda xs: xs.__setitem__(slice(K), labels)))
+        self.world.draw_labels(Random(0))
+        self.world.labels[:] = labels
         indices = labels[0], labels[1:2], tuple(sorted(labels[2:]))
         theirs = self._run(lambda function: function, indices, failure)
         for part in ("result", "log", "left"):

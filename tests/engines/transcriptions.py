@@ -1,4 +1,4 @@
-"""The paper's seven protocols, each in three styles: plain loops, idiomatic Python, and matrices."""
+"""The paper's seven protocols, each in three styles: loops, idiomatic Python, and matrices."""
 
 import math
 from dataclasses import dataclass
@@ -128,15 +128,18 @@ class Code:
 
 def code_through(p, user, coins, c):
     points = tuple(p.field)[: p.K]
-    assert len(set(points)) == p.K and set(c).isdisjoint(user.rest)
+    assert len(set(points)) == p.K
+    assert set(c).isdisjoint(user.rest)
     v = {j: c[j] / math.prod(points[j] - points[i] for i in user.rest) for j in c}
     return Code(points, v | {j: coins.nonzero() for j in range(p.K) if j not in c})
 
 
 class Knowledge:
     def __init__(self, p, user):
-        assert isinstance(user.W, int) and 0 <= user.W < p.K
-        assert isinstance(user.S, tuple) and not isinstance(user.C, list | set)
+        assert isinstance(user.W, int)
+        assert 0 <= user.W < p.K
+        assert isinstance(user.S, tuple)
+        assert not isinstance(user.C, list | set)
         self.W, self.support = user.W, set(user.S)
         self.outside = set(range(p.K)).difference(user.S, [user.W])
 
@@ -166,7 +169,8 @@ def mpc_pythonic(p, user, coins):
         pool = known.support if j in home else known.outside
         pi[j] = coins.choice(list(pool))
         pool -= {pi[j]}
-    assert not known.support and set(pi.values()) == set(range(p.K))
+    assert not known.support
+    assert set(pi.values()) == set(range(p.K))
     c = {user.W: coins.nonzero(), **user.C}
     return Query([Summand(pi[j], c[pi[h]]) for j, h in zip(block, home)] for block in blocks)
 
@@ -196,7 +200,8 @@ def rsc3_pythonic(p, user, coins):
     if not coins.bernoulli(Fraction(2 * (p.K - p.M), p.K)):
         decoy.add(user.W)
     decoy.update(coins.subset(sorted(known.others()), p.M - len(decoy)))
-    assert decoy.issuperset(user.rest) and len(decoy.intersection(user.S)) == 2 * p.M - p.K
+    assert decoy.issuperset(user.rest)
+    assert len(decoy.intersection(user.S)) == 2 * p.M - p.K
     V = changed(user, coins).values()
     return Query(zip(U, V) for U in map(sorted, coins.shuffled([known.support, decoy])))
 

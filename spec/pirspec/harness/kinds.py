@@ -19,7 +19,7 @@ from pirspec.harness.budget import HandDown
 def is_instance(value: Any, kinds: Any, /) -> bool:
     kind: Any = type(value)
     if issubclass(kind, SymbolicScalar | Form):
-        real = Element
+        real: type | None = Element
     elif str(kind.__module__).startswith("pirspec.engines."):
         real = kind._real_kind(value) if hasattr(kind, "_real_kind") else None
     else:

@@ -36,6 +36,7 @@ UNSTEADY = (
 )
 _RESTLESS = "the code reads state that changes with every call"
 _SHARED = "another step changes {}, which this one reads"
+_KEEPS_STATE = "the code keeps state between calls. Make that object inside the function"
 _CALLS_HEARD = 4
 _CHANGES_FOLLOWED = 200
 
@@ -120,7 +121,7 @@ class Party:
         if self.openings:
             return HandDown(self.openings[0].reason, self.openings[0].site)
         if self.observed.changed:
-            return HandDown("the code keeps state between calls", self.observed.changed[1])
+            return HandDown(_KEEPS_STATE, self.observed.changed[1])
         return None
 
     @property
@@ -141,7 +142,7 @@ class Party:
         finally:
             if (self._snapshot or self.reach.caches) and self._look():
                 self._replace()
-                raise self.objection or HandDown("the code keeps state between calls")
+                raise self.objection or HandDown(_KEEPS_STATE)
 
     def _replace(self) -> None:
         """The copy may hold stand-ins now, so another takes its place."""

@@ -26,7 +26,7 @@ _UNREPEATABLE = (
 
 
 def every_run(program: Callable[[draws.Source], T]) -> Iterator[tuple[T, Fraction]]:
-    """What the program returns for each way in which its source can fall, and how likely that is."""
+    """The program's result for each way in which its source can fall, with its chance."""
     path: list[tuple[draws.Space, draws.Outcome, Iterator[draws.Outcome]]] = []
     depth, known = 0, 1
 

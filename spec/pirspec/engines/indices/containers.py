@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from types import MappingProxyType
@@ -26,7 +27,7 @@ from pirspec.model.params import Params
 
 _ABSENT = object()
 _PLAIN_KEYS = {Token, Term, Element, Params, Fraction, int, bool, float, str, bytes, type(None)}
-_TUPLE_METHODS = "__eq__ __ne__ __lt__ __le__ __gt__ __ge__ __iter__ __getitem__ __len__".split()
+_TUPLE_METHODS = re.compile("__(eq|ne|lt|le|gt|ge|iter|getitem|len|bool)__")
 
 _DIFFERING = (
     "an index is looked up among keys whose values differ. Sort or shuffle the indices first, and "
@@ -42,8 +43,8 @@ def is_record(value: Any) -> bool:
     return kind is tuple or (
         kind.__bases__ == (tuple,)
         and "_fields" in vars(kind)
-        and not kind.__dictoffset__
-        and not any(name in vars(kind) for name in (*_TUPLE_METHODS, "__bool__"))
+        and vars(kind).get("__slots__") == ()
+        and not any(map(_TUPLE_METHODS.fullmatch, vars(kind)))
     )
 
 
