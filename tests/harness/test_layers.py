@@ -63,7 +63,7 @@ def without_closedness(patch):
     patch.setattr(party, "openings", lambda found: [])
     patch.setattr(party.Party, "_look", nothing)
     patch.setattr(party.Party, "_prepare_watcher", nothing)
-    patch.setattr(parties.Parties, "_require_one_protocol", nothing)
+    patch.setattr(parties, "_first_party", lambda origin, _, step: party.Party(origin, step))
 
 
 def without_confirmation(patch):

@@ -51,6 +51,7 @@ from pirspec.engines.frame.verdict import Engine, Privacy
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.engines.indices import shapes
 from pirspec.engines.indices.symmetry import HidesEach
+from pirspec.engines.indices.dense import AS_PAIRS
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, leaves
 from pirspec.harness.budget import HandDown, TooLarge, roughly
@@ -243,6 +244,8 @@ class _Indices:
         )
 
     def _leak(self, servers: Servers, found: Shapes, uneven: set[shapes.Layout]) -> Leak | None:
+        if dense := next(filter(None, self.runs.dense), None):
+            raise HandDown(f"the order of filling the dense rows shows. {AS_PAIRS}", dense.site)
         if not all(shapes.shows_regions(layout) for layout, _, _ in found):
             raise HandDown("only some of the sorted indices reach the query")
         for recipe, seen in self._real_views(servers, uneven):

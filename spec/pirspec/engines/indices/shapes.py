@@ -89,7 +89,7 @@ def describe(world: World, frame: Outline, rows: list[list[Any]]) -> tuple[Layou
         for i in indices
     ]
     if not all(family.ordered for family in numbers):
-        raise HandDown("the order of a set reaches the query")
+        raise HandDown("the order of a set reaches the query. Use sorted(...)")
     region_of = _regions(world.p.K, [family.items for family in numbers])
     sizes = tuple([len(family.items) for family in numbers])
     census = _singles(len(sizes), world.p.K) if sum(sizes) == len(sizes) else _census(region_of)

@@ -20,6 +20,10 @@ Powers = tuple[tuple[int, int], ...]
 """(unknown, exponent) in order, with exponents from 1 to q - 2. Unknown ~t stands for t - 1."""
 
 _SCALARS: Any = (Element, int, SymbolicScalar)
+HASHED = (
+    "a coefficient is hashed, as in a set, a key or a cache. Keep coefficients in a list, and draw "
+    "any but one with coins.nonzero(excluding=...)"
+)
 
 
 class Unknowns:
@@ -70,7 +74,7 @@ class Unknowns:
         if type(scalar) is not Term:
             return self.field.coerce(scalar), ()
         if scalar._unknowns is not self:
-            raise HandDown("a coefficient was kept from an earlier call")
+            raise HandDown("a coefficient was kept from an earlier call. Draw it anew each time")
         scale, powers = scalar._scale, scalar._powers
         if self.pins:
             for unknown, exponent in powers:
@@ -81,7 +85,7 @@ class Unknowns:
 
 
 def _no_run(space: draws.Space) -> NoReturn:
-    raise HandDown("a coefficient was used outside its run")
+    raise HandDown("a coefficient was used outside its run. Keep none between calls")
 
 
 def value(scalar: Any) -> Any:
@@ -186,8 +190,9 @@ class Term(SymbolicScalar):
         return str(value(self))
 
     def __hash__(self) -> NoReturn:
-        # A cache could keep the Term beyond its run.
-        raise HandDown("a coefficient is hashed")
+        raise HandDown(HASHED)  # a cache could keep the Term beyond its run
 
     def __getattr__(self, name: str) -> NoReturn:
-        raise HandDown(f"a coefficient's .{name} is read")
+        if name.startswith("__array"):  # NumPy asks, and an element has none of these
+            raise AttributeError(name)
+        raise HandDown(f"a coefficient's .{name} is read. Use it through arithmetic, == and int")
