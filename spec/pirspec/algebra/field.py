@@ -184,6 +184,11 @@ class Field:
             )
         return self._elements[number]
 
+    @property
+    def generator(self) -> Element:
+        """The element whose powers are all the nonzero ones, and the base of ``Element.log``."""
+        return self._exp[1]
+
     def coerce(self, value: object) -> Element:
         """Accept an element of this field, or 0 or 1."""
         if type(value) is Element:

@@ -6,7 +6,7 @@ Each function hands down if it cannot confirm, and the verdict is then withdrawn
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
@@ -110,8 +110,8 @@ def _failure(job: Job, found: FailedRecovery, recipe: runs.Recipe, queries: Quer
                 raise fault(changed[1], UNREPEATABLE)
 
 
-def rewriting(job: Job) -> None:
-    """Hold the index engine to one that runs the code as it is: here, or at the smallest sizes."""
+def rewriting(job: Job, decide: Callable[[Job], None] = indices.decide) -> None:
+    """Hold an engine to one that runs the code as it is: here, or at the smallest sizes."""
     usual, generous = _CHEAP_SECONDS
     if _agrees(job, job.findings, usual):
         return
@@ -119,7 +119,7 @@ def rewriting(job: Job) -> None:
         agreed = 0
         for claimed_only in (True, False):
             for p in _small_sizes(job, claimed_only=claimed_only):
-                if _agrees_at(job, p, usual if agreed else generous):
+                if _agrees_at(job, p, usual if agreed else generous, decide):
                     agreed += 1
                     if agreed == _SMALL_SIZES:
                         break
@@ -146,14 +146,14 @@ def _small_sizes(job: Job, *, claimed_only: bool) -> Iterator[Params]:
                     break
 
 
-def _agrees_at(job: Job, p: Params, seconds: float) -> bool:
-    key = "second opinion", p, seconds
+def _agrees_at(job: Job, p: Params, seconds: float, decide: Callable[[Job], None]) -> bool:
+    key = "second opinion", p, seconds, decide
     if key not in job.parties.memo:
         budget = Budget(job.budget.left(), plan=_CHEAP_SECONDS[1])
         try:
             small = job_for(attrs.evolve(job.case, p=p), budget, job.parties)
             small.leaves, small.terms = job.leaves, min(job.terms, 2 * p.K)
-            indices.decide(small)
+            decide(small)
         except (HandDown, ProtocolError):
             agrees = False
         else:

@@ -17,6 +17,7 @@ from pirspec.engines.frame.witness import Leak
 from pirspec.engines.indices import engine as indices
 from pirspec.engines.jobs import job_for
 from pirspec.engines.sampled import engine as sampled
+from pirspec.engines.supports import engine as supports
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
@@ -30,6 +31,7 @@ EXACT = "exact"
 # Each engine's share of the time that is left, unless it is the last.
 _ENGINES: tuple[tuple[Engine, Callable[[Job], None], float], ...] = (
     (indices.ENGINE, indices.decide, 0.75),
+    (supports.ENGINE, supports.decide, 0.9),
     (coefficients.ENGINE, coefficients.decide, 0.9),
     (exhaustive.ENGINE, exhaustive.decide, 0.9),
     (sampled.ENGINE, sampled.decide, 1.0),
@@ -126,6 +128,8 @@ def _confirm(job: Job, engine: Engine, before: Findings) -> None:
             confirming.witness(job, found, engine.name)
         if is_rewritten and len(witnesses) < len(new):
             confirming.rewriting(job)
+        if engine == supports.ENGINE:
+            confirming.rewriting(job, supports.prove)
 
     budget = Budget(max(job.budget.left(), _SECONDS_TO_CONFIRM), plan=job.budget.seconds)
     budget.patience = max(budget.patience, job.budget.patience)

@@ -1,0 +1,1 @@
+"""The symbolic-support engine."""
