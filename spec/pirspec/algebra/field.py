@@ -69,9 +69,12 @@ class Element:
         return (-self).__add__(other)
 
     def __truediv__(self, other: Element | int) -> Element:
+        field = self.field
+        if type(other) is Element and other.field is field and other.number:
+            return field._exp[self.log + -other.log % (field.q - 1)]
         if not isinstance(other, _SCALARS):
             return NotImplemented
-        return self * self.field.coerce(other) ** -1
+        return self * field.coerce(other) ** -1
 
     def __rtruediv__(self, other: int) -> Element:
         return (self**-1).__mul__(other)

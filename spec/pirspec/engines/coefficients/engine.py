@@ -17,6 +17,7 @@ from typing import Any
 
 import attrs
 
+from pirspec.engines.coefficients import shortcuts
 from pirspec.engines.coefficients.reader import SymbolicReader
 from pirspec.engines.frame import runs
 from pirspec.engines.frame.case import seen_by
@@ -29,12 +30,12 @@ from pirspec.engines.frame.tree import Descent, Tree, draw_limit
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.standins import cosets, leaves
 from pirspec.engines.standins.coins import SymbolicCoins, outcomes_of
-from pirspec.engines.standins.scalars import Term, Unknowns
+from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.harness.party import Party
 from pirspec.model.decoding import gives_wanted, solve
 from pirspec.model.instance import Queries
-from pirspec.model.query import Query, Terms, index, trace_steps
+from pirspec.model.query import Query, index, trace_steps
 from pirspec.model.user import User
 
 ENGINE = Engine("symbolic coefficients", "symbolic")
@@ -142,6 +143,7 @@ class SymbolicCoefficients(Surveyor):
 
     def _cross_check(self, leaf: _Leaf) -> tuple[User, Queries]:
         with leaves.at_random(self.unknowns, self.seen) as random:
+            shortcuts.pin_all(self.unknowns, random)
             sent: list[Queries] = [
                 tuple([leaves.concrete(query, self._labels, self.unknowns) for query in queries])
                 for queries in leaf.sent
@@ -161,11 +163,13 @@ class SymbolicCoefficients(Surveyor):
         def recovers() -> bool:
             if decode is None:
                 return (
-                    solve(field, wanted, *_rescaled(wanted, known, queries), track=False)
+                    solve(field, wanted, *shortcuts.rescaled(wanted, known, queries), track=False)
                     is not None
                 )
             weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
-            return gives_wanted(field, wanted, known, queries, weights)
+            return gives_wanted(
+                field, wanted, known, *shortcuts.combined(self.unknowns, queries, weights)
+            )
 
         try:
             instance = partial(self._instance, leaf)
@@ -199,27 +203,3 @@ class SymbolicCoefficients(Surveyor):
 
     def disjoint(self, keys: Iterable[Any]) -> bool:
         return cosets.disjoint(keys)
-
-
-def _rescaled(
-    wanted: Sequence[Terms], known: Sequence[Terms], queries: Sequence[Query]
-) -> tuple[list[Terms], list[Query]]:
-    """What is known and the queries, less the unknowns that all of a message's coefficients share.
-
-    Scaling a message that is not wanted by a nonzero constant does not change what can be solved
-    for, and elimination on plain elements is several times faster.
-    """
-    shared: dict[Any, Any] = {i: None for terms in wanted for i, _ in terms}
-    rows: list[Any] = [*known, *(row for query in queries for row in query.rows)]
-    for row in rows:
-        for i, c in row:
-            if type(c) is Term:
-                if shared.setdefault(i, c._powers) != c._powers:
-                    shared[i] = None
-            elif c:
-                shared[i] = None
-
-    def scaled(row: Any) -> Terms:
-        return [(i, c._scale if c and shared[i] else c) for i, c in row]
-
-    return list(map(scaled, known)), [Query(map(scaled, x.rows), x.subfield) for x in queries]

@@ -28,14 +28,14 @@ from pirspec.engines.frame import runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.verdict import Engine
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins.leaves import confirm_recovery, on_stand_ins
 from pirspec.engines.supports import recovery
 from pirspec.engines.supports.containers import Containers, Table
 from pirspec.engines.supports.draws import DrawLog
 from pirspec.engines.supports.interpreter import Interpreter
 from pirspec.engines.supports.paths import UNSET, Split
 from pirspec.engines.supports.products import Product, Unseen, Values, draws_in, is_masked
-from pirspec.harness.budget import HandDown, TooLarge
+from pirspec.harness.budget import HandDown, TooLarge, roughly
 from pirspec.model.instance import Queries
 from pirspec.model.placement import Model
 from pirspec.model.query import Query
@@ -70,15 +70,15 @@ def prove(job: Job) -> None:
         raise HandDown("it covers one query, one demand and one combination, and q above 2")
     sides = {Model.I: [False], Model.II: [True], Model.ANY: [False, True]}[symmetry.model]
     cases = [(W, side) for side in sides if side or symmetry.M < K for W in range(K)]
+    if not job.budget.affords(cost := len(cases) * 40 * (K * K + job.terms)):
+        raise TooLarge(f"if it can follow the code, it needs {roughly(cost // 10**6 + 1)} seconds")
     laws, recovers, turns = set(), findings.recoverability is None, dict[Any, Any]()
-    with leaves.on_stand_ins(job):
+    with on_stand_ins(job):
         for done, (W, is_inside) in enumerate(cases):
             run = _Run(job, symmetry.M, W, is_inside, turns)
             laws.add(run.law())
             if len(laws) > 1:
                 raise HandDown("the form of the query depends on W")
-            if not job.budget.affords(cost := len(cases) * 10 * (K * K + job.terms)):
-                raise TooLarge(f"it would take {len(cases)} long runs", microseconds=cost)
             real = run.cross_check()
             recovers = recovers and _recovers(job, run, real)
             job.budget.progress((done + 1) / len(cases))
@@ -90,10 +90,10 @@ def prove(job: Job) -> None:
 
 def _recovers(job: Job, run: _Run, real: tuple[User, Queries]) -> bool:
     try:
-        with leaves.on_stand_ins(job):
+        with on_stand_ins(job):
             if not run.recovers():
                 raise HandDown("the answer and Y were not shown to give X_W for every S")
-        leaves.confirm_recovery(job, *real)
+        confirm_recovery(job, *real)
     except HandDown as why:
         job.note(ENGINE, HandDown(f"recovery is left open: {why.reason}", why.site))
         return False

@@ -7,8 +7,6 @@ the names is linear: a Sum. One kind of Sum is a Product again: the polynomial's
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
-from operator import mul
 from typing import Any
 
 import attrs
@@ -16,11 +14,11 @@ import attrs
 from pirspec.algebra.field import Element, Field
 from pirspec.algebra.linear import accumulate
 from pirspec.engines.supports.paths import Paths, Split
-from pirspec.engines.supports.products import Product, Unseen
+from pirspec.engines.supports.products import Product, Unseen, product
 from pirspec.harness.budget import HandDown
 
 Key = tuple[int | None, int | None]
-"""Coefficient k of the polynomial, times a row of the answer (or Y, as -1). Either may be absent."""
+"""Coefficient k of the polynomial, times a row of the answer (Y is -1). Either may be absent."""
 
 
 @attrs.frozen(eq=False)
@@ -30,7 +28,8 @@ class Polynomial:
     paths: Paths
     scale: Element
     factors: Sequence[tuple[Any, Element, Element]]
-    """Whether it is present, a and b."""
+    """Whether it is present, a and b. As ``Containers.count`` requires, each test that is not
+    settled asks about one index, and no two about the same."""
     degree: int
 
     def combined(self, weights: dict[Any, Any]) -> Any:
@@ -48,17 +47,21 @@ class Polynomial:
             if (
                 not c
                 or type(u) is not Element
-                or any(weights.get(k, zero) != c * u**k for k in powers)
+                or any(weights.get(k, zero) - c * u**k for k in powers)
             ):
                 raise HandDown("a polynomial is used other than by evaluating it at a fixed point")
-        total = self.scale
+        scale, powers = self.scale, dict[int, int]()
         for is_present, a, b in self.factors:
-            total = self.paths.when(is_present, partial(mul, total, a * v + b * u), total)
-            if type(total) is Split:
+            test, factor = self.paths.resolved(is_present), a * v + b * u
+            if type(test) is not Split:
+                scale *= factor if test else one
+            elif not factor:
                 raise HandDown("a polynomial is evaluated at a point that may be one of its roots")
-            if not total:
-                break
-        return c * total
+            else:  # "times c, if j is not in S" is "times c, and over c if j is in S"
+                scale *= one if test.inside else factor
+                if exponent := (factor if test.inside else one / factor).log:
+                    powers[test.j] = exponent
+        return c * product(scale, powers)
 
 
 class Sum(Unseen):
