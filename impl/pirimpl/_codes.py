@@ -40,7 +40,7 @@ def generator(p: Params, v: Sequence[Element], height: int) -> Query:
     rows = [list(v)]
     while len(rows) < height:
         rows.append([entry * point for entry, point in zip(rows[-1], points)])
-    return Query([list(enumerate(row)) for row in rows])
+    return Query([zip(range(p.K), row) for row in rows])
 
 
 def codeword(
