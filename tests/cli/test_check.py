@@ -172,7 +172,7 @@ def test_a_size_out_of_reach_is_unknown_or_tested_and_says_why(cli):
     assert outcome.exit_code == 3
     assert "unknown" in outcome.stdout
     assert "Try a smaller size" in outcome.stdout
-    outcome = cli("check grs -K 200 -M 100 -q 211 --timeout 6")
+    outcome = cli("check grs -K 60 -M 54 -q 61 --timeout 6")
     assert outcome.exit_code == 3
     assert "symbolic indices handed down at" in outcome.stdout
     assert "_codes.py:" in outcome.stdout

@@ -48,26 +48,25 @@ _FEW_SITUATIONS = 50_000
 
 
 def decide(job: Job) -> None:
-    symmetry = job.case.symmetry
-    if symmetry and _covers(job, symmetry) and symmetry.situations(1) > _FEW_SITUATIONS:
+    if _followed(job).situations(1) > _FEW_SITUATIONS:
         prove(job)
 
 
-def _covers(job: Job, symmetry: Symmetry) -> bool:
+def _followed(job: Job) -> Symmetry:
     """One query for whole messages, from a user who wants X_W and knows one combination.
 
     In GF(2) there is no uniform nonzero element to speak of.
     """
-    case = job.case
+    case, symmetry = job.case, job.case.symmetry
     is_plain = case.rounds == 1 and not case.instance.has_servers and case.instance.parts is None
-    return is_plain and symmetry.coded and symmetry.D == 1 and case.p.q > 2
+    if not (is_plain and symmetry and symmetry.coded and symmetry.D == 1 and case.p.q > 2):
+        raise HandDown("it covers only the paper's settings and their like, with q above 2")
+    return symmetry
 
 
 def prove(job: Job) -> None:
     """At any size."""
-    symmetry, findings, K = job.case.symmetry, job.findings, job.case.p.K
-    if symmetry is None or not _covers(job, symmetry):
-        raise HandDown("it covers one query, one demand and one combination, and q above 2")
+    symmetry, findings, K = _followed(job), job.findings, job.case.p.K
     sides = {Model.I: [False], Model.II: [True], Model.ANY: [False, True]}[symmetry.model]
     cases = [(W, side) for side in sides if side or symmetry.M < K for W in range(K)]
     if not job.budget.affords(cost := len(cases) * 40 * (K * K + job.terms)):
