@@ -69,9 +69,12 @@ class Element:
         return (-self).__add__(other)
 
     def __truediv__(self, other: Element | int) -> Element:
+        field = self.field
+        if type(other) is Element and other.field is field and other.number:
+            return field._exp[self.log + -other.log % (field.q - 1)]
         if not isinstance(other, _SCALARS):
             return NotImplemented
-        return self * self.field.coerce(other) ** -1
+        return self * field.coerce(other) ** -1
 
     def __rtruediv__(self, other: int) -> Element:
         return (self**-1).__mul__(other)
@@ -194,6 +197,11 @@ class Field:
                 "Use a smaller number or a larger field."
             )
         return self._elements[number]
+
+    @property
+    def generator(self) -> Element:
+        """The element whose powers are all the nonzero ones, and the base of ``Element.log``."""
+        return self._exp[1]
 
     def coerce(self, value: object) -> Element:
         """Accept an element of this field, or 0 or 1."""

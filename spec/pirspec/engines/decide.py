@@ -19,6 +19,7 @@ from pirspec.engines.jobs import job_for
 from pirspec.engines.labels import engine as labels
 from pirspec.engines.sampled import engine as sampled
 from pirspec.engines.sums import engine as sums
+from pirspec.engines.supports import engine as supports
 from pirspec.harness.budget import Budget, HandDown, OutOfTime
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
@@ -34,6 +35,7 @@ _ENGINES: tuple[tuple[Engine, Callable[[Job], None], float], ...] = (
     (indices.ENGINE, indices.decide, 0.75),
     (sums.ENGINE, sums.decide, 0.95),
     (labels.ENGINE, labels.decide, 0.95),
+    (supports.ENGINE, supports.decide, 0.9),
     (coefficients.ENGINE, coefficients.decide, 0.9),
     (exhaustive.ENGINE, exhaustive.decide, 0.9),
     (sampled.ENGINE, sampled.decide, 1.0),
@@ -133,6 +135,8 @@ def _confirm(job: Job, engine: Engine, before: Findings) -> None:
             confirming.witness(job, found, engine.name)
         if is_rewritten and len(witnesses) < len(new):
             confirming.rewriting(job)
+        if engine == supports.ENGINE:
+            confirming.rewriting(job, supports.prove)
 
     budget = Budget(max(job.budget.left(), _SECONDS_TO_CONFIRM), plan=job.budget.seconds)
     budget.patience = max(budget.patience, job.budget.patience)
