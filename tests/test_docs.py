@@ -56,7 +56,9 @@ def test_the_code_on_a_page_runs(page, cli):
             Path(file[1]).write_text(body, encoding="utf-8")
         elif language == "python":
             exec(compile(body, page.name, "exec"), names)
-        for step in re.split(r"^\$ ", body, flags=re.MULTILINE)[1:] if language == "console" else []:
+        for step in (
+            re.split(r"^\$ ", body, flags=re.MULTILINE)[1:] if language == "console" else []
+        ):
             command, *expected = step.splitlines()
             program, *arguments = shlex.split(command)
             if program == "pytest":

@@ -68,7 +68,9 @@ def _latex(report: Report) -> str:
     verdicts = [head(result) | _verdicts(result) for result in report.results]
     leaks = [head(result) | _figures(result) for result in report.results if is_measured(result)]
     notes = list(summary.remark_lines(report))
-    notes.append("A capacity is among scalar-linear protocols if starred, and over GF(q) if daggered.")
+    notes.append(
+        "A capacity is among scalar-linear protocols if starred, and over GF(q) if daggered."
+    )
     tables = [as_latex(verdicts, notes)]
     if leaks:
         tables.append(as_latex(leaks, ["Leakage and maximal leakage are in bits."]))

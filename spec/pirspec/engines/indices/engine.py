@@ -50,8 +50,8 @@ from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine, Privacy
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.engines.indices import shapes
-from pirspec.engines.indices.symmetry import HidesEach
 from pirspec.engines.indices.dense import AS_PAIRS
+from pirspec.engines.indices.symmetry import HidesEach
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, leaves
 from pirspec.harness.budget import HandDown, TooLarge, roughly
