@@ -12,7 +12,7 @@ from pirspec.algebra.field import Element
 from pirspec.algebra.integers import plain, shown
 from pirspec.errors import InputError
 from pirspec.model.params import Params
-from pirspec.model.user import User, checked_item, frozen, is_combination, written
+from pirspec.model.user import User, checked_item, frozen, written
 
 _set = object.__setattr__
 _MAX_DEPTH = 32
@@ -102,7 +102,7 @@ class SharedKnowledge:
         self._listed_as: dict[Hashable, tuple[Any, ...]] = {}
 
     def key(self, user: User) -> Hashable:
-        sums = (item.items() if is_combination(item) else [(item, 1)] for item in user.knows)
+        sums = ([(item, 1)] if isinstance(item, int) else item.items() for item in user.knows)
         known = frozenset(frozenset((i, int(c)) for i, c in terms if c) for terms in sums)
         first = self._listed_as.setdefault(known, user.knows)
         if list(map(frozen, first)) != list(map(frozen, user.knows)):

@@ -21,9 +21,9 @@ from typing import Any, NoReturn
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Tree
-from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.containers import Sorted, TokenDict
 from pirspec.engines.indices.hooks import Hooks
-from pirspec.engines.indices.reordering import Sorted, TokenCoins, Wanted
+from pirspec.engines.indices.reordering import TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Items, Token, denoted
 from pirspec.engines.indices.world import Opaque, World
 from pirspec.engines.standins.coins import outcomes_of, spaces_of
