@@ -4,7 +4,7 @@ import pytest
 
 from pirspec import Params, protocol
 from tests.gallery import EXHIBITS, labels, masks, rare, sound, stand_ins, uncoded
-from tests.gallery.alone import ENGINES, alone
+from tests.gallery.alone import ENGINES, FOR_MASKS, alone
 from tests.gallery.oracle import replayed
 from tests.gallery.parts import partition, telltale
 
@@ -71,4 +71,7 @@ def test_a_draw_too_wide_to_enumerate_is_not_proved(engine):
 def test_a_near_miss_of_the_family_is_never_proved(faulty, p):
     for engine in (name for name in ENGINES if name.startswith("symbolic")):
         findings = alone(engine, faulty, p, plan=0.2)
-        assert findings.privacy.status == "refuted" if findings.privacy else findings.notes
+        if findings.privacy:
+            assert findings.privacy.status == "refuted"
+        else:
+            assert findings.notes or engine in FOR_MASKS

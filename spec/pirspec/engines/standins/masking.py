@@ -182,7 +182,7 @@ class MaskSurveyor(Surveyor):
             real: Any = runs.replay(self.case, recipe, leaf.spaces)
             expected = [self._table(x, recipe.outcomes) for queries in leaf.sent for x in queries]
             if real is None or expected != [(x.rows, x.subfield) for xs in real for x in xs]:
-                raise HandDown("the code behaves differently on stand-ins")
+                raise HandDown("the code behaves differently on real values")
             found.append(real[0])
         return found
 

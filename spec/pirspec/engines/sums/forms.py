@@ -65,6 +65,11 @@ class Sum(Sealed, SymbolicScalar):
     def __pow__(self, exponent: Any) -> Any:
         return self if type(exponent) is int and exponent == 1 else self._refuse()
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__array"):  # NumPy asks, and an element has none of these
+            raise AttributeError(name)
+        return self._refuse()
+
     def __neg__(self) -> Any:
         return self * -self.field.one
 
