@@ -4,9 +4,11 @@ from unittest import mock
 
 from pirspec.engines import decide as deciding
 from pirspec.engines.frame.case import Case
+from pirspec.engines.supports import engine as supports
 from pirspec.harness.budget import Budget
 
 ENGINES = {step[0].name: step for step in deciding._ENGINES}
+ENGINES[supports.ENGINE.name] = supports.ENGINE, supports.prove, 1.0  # at small sizes too
 
 
 def alone(name, protocol, p, plan=None, rounds=1):
