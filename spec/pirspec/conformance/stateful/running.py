@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unittest
 from collections import Counter
-from typing import TYPE_CHECKING, ClassVar
+from typing import Any, ClassVar
 
 import hypothesis
 from hypothesis import HealthCheck, Phase
@@ -14,11 +14,11 @@ from hypothesis.stateful import run_state_machine_as_test
 from pirspec.algebra.integers import plain
 from pirspec.model.blame import UNREPEATABLE, defined_at, fault
 
-if TYPE_CHECKING:
-    from pirspec.conformance.stateful.machine import RetrievalMachine
+Machine = type[Any]
+"""A subclass of RetrievalMachine, whose module imports this one."""
 
 
-def run(machine: type[RetrievalMachine], chosen: hypothesis.settings | None) -> None:
+def run(machine: Machine, chosen: hypothesis.settings | None) -> None:
     """With these settings, or the active profile's. Only the simplest failure is reported.
 
     One step may hold a whole proof, so there is no deadline and no health check. The explain phase
@@ -42,7 +42,7 @@ def run(machine: type[RetrievalMachine], chosen: hypothesis.settings | None) -> 
 
 
 def run_seeded(
-    machine: type[RetrievalMachine], examples: int, steps: int, seed: int
+    machine: Machine, examples: int, steps: int, seed: int
 ) -> Counter[str]:
     """The same run every time. Returns how often each rule fired."""
     __tracebackhide__ = True
@@ -54,10 +54,10 @@ def run_seeded(
         phases=[Phase.generate, Phase.shrink],
     )
     run(hypothesis.seed(plain(seed))(machine), settings)
-    return machine.subject.fired
+    return Counter(machine.subject.fired)
 
 
-def case_for_unittest(machine: type[RetrievalMachine]) -> type[unittest.TestCase]:
+def case_for_unittest(machine: Machine) -> type[unittest.TestCase]:
     """What Hypothesis calls ``machine.TestCase``, but going through :func:`run`."""
 
     class TestCase(unittest.TestCase):
