@@ -123,7 +123,7 @@ def test_a_standard_library_behind_a_symbolic_link(write, here):
 
 
 OPEN = {
-    "numpy": ("import numpy", "int(numpy.median([0]))", "numpy.median is a function"),
+    "numpy": ("import numpy", "int(numpy.fromiter([0], int)[0])", "numpy.fromiter is a function"),
     "statistics": ("from statistics import median", "median([0])", "median is a function"),
     "builtin": ("", "getattr(p, 'M')", "getattr is a function"),
     "is": ("", "int(p is user)", "'is' gives the same"),
@@ -155,7 +155,7 @@ def test_assumptions_are_in_every_rendering(cli, write):
     write(leading(OPEN["numpy"][1], "import numpy"))
     shown = cli("check mine.py -K 3 -M 1 -q 2 --output r.json --html r.html")
     saved = Path("r.json").read_text()
-    expected = {"message": "numpy.median is a function of its arguments", "place": "mine.py:6"}
+    expected = {"message": "numpy.fromiter is a function of its arguments", "place": "mine.py:6"}
     assert json.loads(saved)["results"][0]["assumptions"] == [expected]
     assert Report.from_json(saved).results[0].assumptions == result_of("mine.py").assumptions
     for text in (shown.stdout, unescape(Path("r.html").read_text())):
