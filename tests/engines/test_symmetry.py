@@ -120,6 +120,8 @@ LOPSIDED = {
     "W and S each": "hide, each = None, [W, S]",
     "each known message": "hide, each = None, [i in S for i in range(p.K)]",
     "each but the last": "hide, each = None, [i in wants for i in range(p.K - 1)]",
+    "weights": "wants = hide = [coins.weighted(outside, range(1, len(outside) + 1))]",
+    "drawn again": "hide = coins.until(lambda: coins.choice(S + [W]), lambda i: i in S)",
     "a look at one message": "knows = [] if 2 in wants else S",
     "a look by identity": "knows = [] if (2 in wants) is True else S",
 }

@@ -50,6 +50,7 @@ from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine, Privacy
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.engines.indices import shapes
+from pirspec.engines.indices.dense import AS_PAIRS
 from pirspec.engines.indices.symmetry import HidesEach
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, leaves
@@ -201,7 +202,7 @@ class _Indices:
         is_all = len(seen) == len(leaf.queries)
         coefficients = leaf.coefficients if is_all else leaves.Coefficients(seen, world.unknowns)
         outline = shapes.outline(world.p, self.runs.parts, seen, coefficients.zeros)
-        layout, region_of = shapes.describe(world, *outline)
+        layout, region_of = shapes.describe(world, *outline, seen[0].origin)
         S = world.others if self.symmetry.hides_support or world.rank is not None else None
         return layout, shapes.position(region_of, world.wanted, S), coefficients
 
@@ -243,6 +244,8 @@ class _Indices:
         )
 
     def _leak(self, servers: Servers, found: Shapes, uneven: set[shapes.Layout]) -> Leak | None:
+        if dense := next((self.runs.dense[n] for n in servers if self.runs.dense[n]), None):
+            raise HandDown(f"the order of filling the dense rows shows. {AS_PAIRS}", dense.site)
         if not all(shapes.shows_regions(layout) for layout, _, _ in found):
             raise HandDown("only some of the sorted indices reach the query")
         for recipe, seen in self._real_views(servers, uneven):

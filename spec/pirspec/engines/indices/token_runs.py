@@ -16,6 +16,7 @@ from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Tree, draw_limit
 from pirspec.engines.indices.containers import TokenDict
+from pirspec.engines.indices.dense import AS_PAIRS, DenseRows
 from pirspec.engines.indices.hooks import Hooks
 from pirspec.engines.indices.reordering import SteeredCoins, TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Family, Token
@@ -51,6 +52,7 @@ class TokenRuns:
         self.symmetry, self.parts = symmetry, job.case.instance.parts
         self.world = World(self.p, symmetry, job.case.instance.L)
         self.hooks = Hooks(self.world, job.parties.origin.texts)
+        self.dense = [DenseRows(self.p.K) for _ in range(self.p.N)]
         self._serve_all: set[tuple[Query, ...]] = set()
 
     def run(self, rank: int | None, draw: Any) -> Leaf:
@@ -65,7 +67,8 @@ class TokenRuns:
         with self.job.parties.user.on_stand_ins() as function:
             made = self.hooks.callee(function)(self.p, user, coins)
         self.job.budget.check()
-        queries = self.job.case.instance.each_server(made)
+        each = self.job.case.instance.each_server(made)
+        queries = [rows.sparse(x) for rows, x in zip(self.dense, each, strict=True)]
         coefficients = leaves.Coefficients(queries, world.unknowns)
         self._require_independent(coefficients)
         return Leaf(user, coins, queries, coefficients)
@@ -82,20 +85,23 @@ class TokenRuns:
         families = {world.owners[unknown]._family for unknown in used if unknown in world.owners}
         sets = [family.items for family in families]
         if sum(map(len, sets)) != len(frozenset().union(*sets)):
-            raise HandDown("the coefficients of S are used in two different orders")
+            raise HandDown(
+                "the coefficients of S are used in two different orders. Look them up in one only",
+                self.dense[0].site,
+            )
 
     def instance(self, leaf: Leaf, random: Random, ends: Sequence[int] = ()) -> runs.Recipe:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
         world.draw_labels(random, ends)
         S, C = world.labels_of(world.S), {}
-        if world.is_coded:
-            C = {i: self.p.field(random.randrange(1, self.p.q)) for i in S}
+        if world.is_coded or world.owners:  # W may have been given a coefficient too
+            C = {i: self.p.field(random.randrange(1, self.p.q)) for i in (*S, world.label(world.W))}
         if self.p.q > 2:
             owners = list(zip(world.owners, world.labels_of(world.owners.values())))
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
-        user = self.symmetry.user(world.labels_of(leaf.user.wants), S, list(C.values()))
+        user = self.symmetry.user(world.labels_of(leaf.user.wants), S, [C.get(i) for i in S])
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
             with self.job.parties.user.on_stand_ins() as function:
@@ -112,8 +118,9 @@ class TokenRuns:
         for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
+                sparse = [leaves.concrete(x, self._labels, world.unknowns) for x in leaf.queries]
                 sent = tuple(
-                    [leaves.concrete(x, self._labels, world.unknowns) for x in leaf.queries]
+                    [rows.sent(x, self.p.field.zero) for rows, x in zip(self.dense, sparse)]
                 )
                 leaves.cross_check(self.job, recipe, leaf.coins, [sent])
             real.append((recipe.user, sent))
@@ -131,6 +138,8 @@ class TokenRuns:
         Tokens that are really the same index only make more identities true, so a yes is safe.
         """
         world, field, instance = self.world, self.p.field, self.job.case.instance
+        if any(self.dense) and self.protocol.decode is not None:
+            raise HandDown(f"the decoder is given dense rows. {AS_PAIRS}, or leave decode= out")
         queries = tuple([leaves.as_received(instance, x, world.unknowns) for x in leaf.queries])
         if not any(self._stand_ins(queries)) and self._serves_all(queries):
             return True
@@ -185,6 +194,10 @@ class TokenRuns:
         is_sorted = all(id(token) in sent for token in world.family(world.others).tokens)
         for listing in listings[:: -1 if is_sorted else 1]:
             yield self._by_part([[(id(token), world.coefficient(token)) for token in listing]])
+        if world.rank is None and world.has_coefficient(world.W):  # then take W's term off
+            both = world.in_order(world.support | world.W._family.items)
+            terms = [(id(token), world.coefficient(token)) for token in both]
+            yield self._by_part([[*terms, (id(world.W), -world.coefficient(world.W))]])
 
     def _sides(self, queries: Sequence[Query]) -> Iterable[list[Any]]:
         """Ways to write what the user knows."""
@@ -263,6 +276,9 @@ class _Known(tuple[Any, ...]):
 
     _world: World
     _parts: int | None
+
+    def _real_kind(self) -> type:
+        return tuple
 
     def __getitem__(self, key: Any) -> Any:
         if type(key) is not Place:
