@@ -136,6 +136,10 @@ class Hooks:
         is_increasing = all(a is b for a, b in zip(values, self.world.in_order(items)))
         return items if is_increasing else None
 
+    def item(self, value: Any, index: Any) -> Any:
+        """For reading ``value[name]``, which is common enough to have a faster way."""
+        return value[index] if type(index) is int else self.indexed(value)[index]
+
     def indexed(self, value: Any) -> Any:
         """For ``value[i]``."""
         kind = type(value)

@@ -71,6 +71,8 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.expr:
         self.generic_visit(node)
+        if isinstance(node.ctx, ast.Load) and isinstance(node.slice, ast.Name):
+            return _hook("item", node, node.value, node.slice)
         if not isinstance(node.slice, ast.Constant | ast.Slice):
             node.value = _hook("indexed", node.value, node.value)
         return node
