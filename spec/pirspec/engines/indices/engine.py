@@ -202,7 +202,7 @@ class _Indices:
         is_all = len(seen) == len(leaf.queries)
         coefficients = leaf.coefficients if is_all else leaves.Coefficients(seen, world.unknowns)
         outline = shapes.outline(world.p, self.runs.parts, seen, coefficients.zeros)
-        layout, region_of = shapes.describe(world, *outline)
+        layout, region_of = shapes.describe(world, *outline, seen[0].origin)
         S = world.others if self.symmetry.hides_support or world.rank is not None else None
         return layout, shapes.position(region_of, world.wanted, S), coefficients
 
@@ -244,7 +244,7 @@ class _Indices:
         )
 
     def _leak(self, servers: Servers, found: Shapes, uneven: set[shapes.Layout]) -> Leak | None:
-        if dense := next(filter(None, self.runs.dense), None):
+        if dense := next((self.runs.dense[n] for n in servers if self.runs.dense[n]), None):
             raise HandDown(f"the order of filling the dense rows shows. {AS_PAIRS}", dense.site)
         if not all(shapes.shows_regions(layout) for layout, _, _ in found):
             raise HandDown("only some of the sorted indices reach the query")

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from pirspec.engines.indices.tokens import Family, Token
 from pirspec.engines.indices.world import World
 from pirspec.harness.budget import HandDown
+from pirspec.model.blame import Site
 from pirspec.model.params import Params
 from pirspec.model.query import Query, index
 
@@ -72,7 +73,9 @@ def _part(p: Params, parts: int, pair: Any) -> int:
     return k if type(k) is int and 0 <= k < parts else index(p, (0, k), parts)[1]  # type: ignore[index]
 
 
-def describe(world: World, frame: Outline, rows: list[list[Any]]) -> tuple[Layout, list[Region]]:
+def describe(
+    world: World, frame: Outline, rows: list[list[Any]], site: Site
+) -> tuple[Layout, list[Region]]:
     """The layout of a view, and the region of each item."""
     indices: list[Any] = []
     for row in rows:
@@ -89,7 +92,7 @@ def describe(world: World, frame: Outline, rows: list[list[Any]]) -> tuple[Layou
         for i in indices
     ]
     if not all(family.ordered for family in numbers):
-        raise HandDown("the order of a set reaches the query. Use sorted(...)")
+        raise HandDown("the order of a set reaches the query. Use sorted(...)", site)
     region_of = _regions(world.p.K, [family.items for family in numbers])
     sizes = tuple([len(family.items) for family in numbers])
     census = _singles(len(sizes), world.p.K) if sum(sizes) == len(sizes) else _census(region_of)

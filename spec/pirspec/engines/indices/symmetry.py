@@ -180,6 +180,9 @@ class _Whether(Opaque):
     def __init__(self, number: int, items: Items) -> None:
         self._number, self._items = number, items
 
+    def _real_kind(self) -> type:
+        return bool
+
 
 class _SettingHooks(Hooks):
     code: Sequence[CodeType]

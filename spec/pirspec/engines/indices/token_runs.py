@@ -67,8 +67,8 @@ class TokenRuns:
         with self.job.parties.user.on_stand_ins() as function:
             made = self.hooks.callee(function)(self.p, user, coins)
         self.job.budget.check()
-        each = zip(self.dense, self.job.case.instance.each_server(made), strict=True)
-        queries = [dense.sparse(query) for dense, query in each]
+        each = self.job.case.instance.each_server(made)
+        queries = [rows.sparse(x) for rows, x in zip(self.dense, each, strict=True)]
         coefficients = leaves.Coefficients(queries, world.unknowns)
         self._require_independent(coefficients)
         return Leaf(user, coins, queries, coefficients)
@@ -94,15 +94,14 @@ class TokenRuns:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
         world.draw_labels(random, ends)
-        S = world.labels_of(world.S)
-        held = [*S, world.label(world.W)] if world.is_coded else []
-        C = {i: self.p.field(random.randrange(1, self.p.q)) for i in held}
+        S, C = world.labels_of(world.S), {}
+        if world.is_coded or world.owners:  # W may have been given a coefficient too
+            C = {i: self.p.field(random.randrange(1, self.p.q)) for i in (*S, world.label(world.W))}
         if self.p.q > 2:
             owners = list(zip(world.owners, world.labels_of(world.owners.values())))
             C.update((i, unknowns.pins[u]) for u, i in owners if u in unknowns.pins)
             unknowns.pins.update((u, C[i]) for u, i in owners)
-        coefficients = [C[i] for i in S] if world.is_coded else []
-        user = self.symmetry.user(world.labels_of(leaf.user.wants), S, coefficients)
+        user = self.symmetry.user(world.labels_of(leaf.user.wants), S, [C.get(i) for i in S])
         outcomes: list[Any] = outcomes_of(leaf.coins)
         if any(type(outcome) is Wanted for outcome in outcomes):
             with self.job.parties.user.on_stand_ins() as function:
@@ -120,8 +119,9 @@ class TokenRuns:
             with leaves.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
                 sparse = [leaves.concrete(x, self._labels, world.unknowns) for x in leaf.queries]
-                zero = self.p.field.zero
-                sent = tuple([dense.sent(x, zero) for dense, x in zip(self.dense, sparse)])
+                sent = tuple(
+                    [rows.sent(x, self.p.field.zero) for rows, x in zip(self.dense, sparse)]
+                )
                 leaves.cross_check(self.job, recipe, leaf.coins, [sent])
             real.append((recipe.user, sent))
         return real
@@ -137,9 +137,9 @@ class TokenRuns:
 
         Tokens that are really the same index only make more identities true, so a yes is safe.
         """
+        world, field, instance = self.world, self.p.field, self.job.case.instance
         if any(self.dense) and self.protocol.decode is not None:
             raise HandDown(f"the decoder is given dense rows. {AS_PAIRS}, or leave decode= out")
-        world, field, instance = self.world, self.p.field, self.job.case.instance
         queries = tuple([leaves.as_received(instance, x, world.unknowns) for x in leaf.queries])
         if not any(self._stand_ins(queries)) and self._serves_all(queries):
             return True
@@ -194,8 +194,7 @@ class TokenRuns:
         is_sorted = all(id(token) in sent for token in world.family(world.others).tokens)
         for listing in listings[:: -1 if is_sorted else 1]:
             yield self._by_part([[(id(token), world.coefficient(token)) for token in listing]])
-        if world.W not in world.S and world.has_coefficient(world.W):
-            # C was extended to W. Y is then also the sum over S and W together, less W's term.
+        if world.rank is None and world.has_coefficient(world.W):  # then take W's term off
             both = world.in_order(world.support | world.W._family.items)
             terms = [(id(token), world.coefficient(token)) for token in both]
             yield self._by_part([[*terms, (id(world.W), -world.coefficient(world.W))]])
@@ -277,6 +276,9 @@ class _Known(tuple[Any, ...]):
 
     _world: World
     _parts: int | None
+
+    def _real_kind(self) -> type:
+        return tuple
 
     def __getitem__(self, key: Any) -> Any:
         if type(key) is not Place:

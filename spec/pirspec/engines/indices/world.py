@@ -265,5 +265,8 @@ class Place(Opaque):
     def __init__(self, token: Token) -> None:
         self._token = token
 
+    def _real_kind(self) -> type:
+        return int
+
     def __index__(self) -> NoReturn:
         raise HandDown("the place of an index in S is used as a number")
