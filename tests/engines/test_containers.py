@@ -19,7 +19,7 @@ from pirspec.engines.indices.token_runs import TokenRuns
 from pirspec.engines.indices.tokens import Token
 from pirspec.engines.indices.world import World
 from pirspec.engines.jobs import job_for
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.scalars import value
 from pirspec.harness.budget import Budget, HandDown
 from tests.generated.grammar import Dice, expand
@@ -63,7 +63,7 @@ def compare(snippet, situation, labellings=12):
             for number, (leaf, _, _) in enumerate(islice(runs.walk(rank), 12)):
                 result = seen.pop()
                 for seed in range(labellings if number == 0 else 2):
-                    with leaves.at_random(runs.world.unknowns, seed + number) as random:
+                    with symbolic_runs.at_random(runs.world.unknowns, seed + number) as random:
                         (user,), outcomes = runs.instance(leaf, random)
                         found = plain(result, runs.world)
                     try:

@@ -108,7 +108,7 @@ def test_a_decoder_that_works_only_on_stand_ins_is_not_proved(real, monkeypatch)
     def decode(p, user, query, answer, Y):
         return Y if real(p, user) else styles.row_within_the_support(p, user, query, answer, Y)
 
-    monkeypatch.setattr("pirspec.engines.standins.leaves.confirm_recovery", lambda *_: None)
+    monkeypatch.setattr("pirspec.engines.standins.symbolic_runs.confirm_recovery", lambda *_: None)
     report = check(attrs.evolve(styles.rsc_solved, decode=decode), K=4, M=2, q=3)
     assert report.results[0].recoverability.status == "refuted"
 

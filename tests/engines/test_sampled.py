@@ -89,7 +89,7 @@ def overlap_on_a_fair_coin(p, user, coins):
         (order.dictionary_order, (100, 30, 256), MEMBER, "first row", None),
         (demand_coefficient_one, (100, 9, 256), "W", "coefficient", "1"),
         (randomness.multipliers_fixed_at_one, (100, 97, 256), MEMBER, "coefficient", None),
-        (randomness.one_multiplier_used_twice, (100, 97, 256), MEMBER, "share the index's", "1"),
+        (randomness.one_multiplier_used_twice, (100, 97, 256), "W", "share the index's", "3"),
         (randomness.selection_with_a_fair_coin, (100, 2, 256), "W", "how often", "1"),
         (decoy_never_holds_the_demand, (100, 30, 256), "W", "how often", "0"),
         (overlap_on_a_fair_coin, (100, 95, 256), "W", "how often", "1"),

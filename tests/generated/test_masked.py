@@ -8,7 +8,7 @@ import pytest
 from pirspec.engines import second_opinion
 from pirspec.engines.labels import decoders
 from pirspec.engines.labels.engine import Labels
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.sums import engine, subspaces
 from tests.gallery.alone import alone
 from tests.gallery.oracle import verify
@@ -103,7 +103,7 @@ SABOTAGE = {
 def test_the_comparison_shows_a_false_proof(fault, monkeypatch):
     name, *patch = SABOTAGE[fault]
     monkeypatch.setattr(*patch)
-    monkeypatch.setattr(leaves, "confirm_recovery", lambda *_: None)
+    monkeypatch.setattr(symbolic_runs, "confirm_recovery", lambda *_: None)
     trials = (compared(name, seed) for seed in SEEDS)
     assert any(
         getattr(found, part).status == "proved"

@@ -7,7 +7,7 @@ from pirspec.engines.exhaustive import engine as exhaustive
 from pirspec.engines.frame import laws, recovery
 from pirspec.engines.indices import engine as indices
 from pirspec.engines.indices import reordering, shapes
-from pirspec.engines.standins import cosets, leaves
+from pirspec.engines.standins import cosets, symbolic_runs
 from tests.generated.agreement import compare
 from tests.generated.program import Program, module
 from tests.generated.strategies import distinct
@@ -32,14 +32,14 @@ def test_an_engine_that_finds_every_shape_even(monkeypatch, programs):
 
 
 def test_an_engine_that_overlooks_the_coefficients(monkeypatch, programs):
-    monkeypatch.setattr(leaves.Coefficients, "law", lambda _: [((), (), 1, 1)])
+    monkeypatch.setattr(symbolic_runs.Coefficients, "law", lambda _: [((), (), 1, 1)])
     monomials = sorted(programs, key=lambda program: program.family != "monomials")
     assert caught(monomials, "coefficients: privacy is proved, and refuted by enumeration")
 
 
 def test_an_engine_that_takes_recovery_for_granted(monkeypatch, programs):
-    monkeypatch.setattr(leaves, "failure", lambda *_: None)
-    monkeypatch.setattr(leaves, "confirm_recovery", lambda *_: None)
+    monkeypatch.setattr(symbolic_runs, "failure", lambda *_: None)
+    monkeypatch.setattr(symbolic_runs, "confirm_recovery", lambda *_: None)
     assert caught(programs, "coefficients: recoverability is proved, and refuted")
 
 

@@ -69,9 +69,9 @@ def without_closedness(patch):
 def without_confirmation(patch):
     """No run is repeated, no engine gets a second opinion, and no rate is held to a converse."""
     patch.setattr(decide, "_confirm", nothing)
-    patch.setattr("pirspec.engines.frame.runs.require_same", nothing)
-    patch.setattr("pirspec.engines.standins.leaves.cross_check", nothing)
-    patch.setattr("pirspec.engines.standins.leaves.confirm_recovery", nothing)
+    patch.setattr("pirspec.engines.frame.real_runs.require_same", nothing)
+    patch.setattr("pirspec.engines.standins.symbolic_runs.cross_check", nothing)
+    patch.setattr("pirspec.engines.standins.symbolic_runs.confirm_recovery", nothing)
     patch.setattr("pirspec.reports.concluding._require_possible", nothing)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from pirspec import GF, Params, Setting
 from pirspec.search import all_columns, all_pairs
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.words import to_matrix, to_words
 from tests.search import oracle
 
@@ -54,7 +54,7 @@ def test_adding_columns_one_by_one_meets_every_pair_once(setting, M):
 def test_the_next_rows_reach_every_serving_word_by_symmetry(matrix, inside, W):
     K, M, q = 5, 3, 4
     _, times = oracle.tables(q)
-    walk = all_columns._Walk(inside, Params(K, M, q), K, q - 1, Budget())
+    walk = all_columns._Walk(inside, Params(K, M, q), K, q - 1, Effort())
     tried = to_matrix(list(walk.next_rows(to_words(matrix, GF(q)), [W])), K)
     kinds = [(j == W, j >= K - inside, column) for j, column in enumerate(zip(*matrix))]
     orders = [o for o in permutations(range(K)) if [kinds[j] for j in o] == kinds]
@@ -84,10 +84,10 @@ def test_every_split_is_found_at_its_least_rank_and_excluded_below(K, q):
     for M in range(1, K + 1):
         p = Params(K, M, q)
         for split, rank in oracle.split_ranks(K, M, q).items():
-            matrix = all_columns.find(split, p, rank, Budget())
+            matrix = all_columns.find(split, p, rank, Effort())
             assert len(matrix) == rank
             assert split in oracle.splits(oracle.gaps(matrix, K, q), M)
-            assert rank == 0 or all_columns.find(split, p, rank - 1, Budget()) is None
+            assert rank == 0 or all_columns.find(split, p, rank - 1, Effort()) is None
 
 
 def test_the_oracle_lists_each_row_space_once():
@@ -107,5 +107,5 @@ def test_a_rank_is_excluded_only_after_the_whole_field_was_tried(monkeypatch):
         return column_word(rows, *arguments)
 
     monkeypatch.setattr(all_columns, "column_word", watched)
-    assert all_columns.find(3, Params(11, 4, 5), 2, Budget()) is None
+    assert all_columns.find(3, Params(11, 4, 5), 2, Effort()) is None
     assert entries == {1, 2, 3, 4}

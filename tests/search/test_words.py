@@ -6,7 +6,7 @@ import pytest
 from pirspec import GF, Params, Query, Setting, User
 from pirspec.algebra.linear import echelon
 from pirspec.search import serving
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.serving import PairWords, column_word, shapes, side_information
 from pirspec.search.words import to_matrix, to_words, with_support, with_weight
 from pirspec.theory.recoverability import determines_demand
@@ -34,12 +34,12 @@ def test_words_are_found_exactly_when_listing_the_space_shows_one(q):
         listed = set(oracle.span(matrix, K, q))
         supports = {frozenset(j for j in range(K) if word[j]) for word in listed}
         for support in SUBSETS:
-            word = with_support(rows, support, Budget())
+            word = with_support(rows, support, Effort())
             assert (word is not None) == (support in supports)
             assert word is None or (word.keys() == support and to_matrix([word], K)[0] in listed)
         for weight in range(1, K + 1):
             for chosen in (frozenset(), frozenset([2])):
-                word = with_weight(rows, weight, chosen, Budget())
+                word = with_weight(rows, weight, chosen, Effort())
                 assert (word is not None) == any(len(s) == weight and chosen <= s for s in supports)
                 if word is not None:
                     assert len(word) == weight
@@ -51,7 +51,7 @@ def test_words_are_found_exactly_when_listing_the_space_shows_one(q):
 def test_a_pair_is_served_exactly_when_some_side_information_closes_the_gap(q, monkeypatch):
     monkeypatch.setattr(serving, "_REMEMBERED", 10)
     for matrix, rows in spaces(q):
-        gaps, words = oracle.gaps(matrix, K, q), PairWords(rows, q, Budget())
+        gaps, words = oracle.gaps(matrix, K, q), PairWords(rows, q, Effort())
         for W in range(K):
             for S in SUBSETS[1:]:
                 served = bool(gaps[W] & {0, sum(1 << j for j in S)})
@@ -66,7 +66,7 @@ def test_a_served_column_comes_with_side_information_that_recovers_it(q, inside)
         query, gaps = Query(row.items() for row in rows), oracle.gaps(matrix, K, q)
         for M in range(1, K + inside):
             p = Params(K, M, q)
-            words = {W: column_word(rows, W, shapes(p, inside), Budget()) for W in range(K)}
+            words = {W: column_word(rows, W, shapes(p, inside), Effort()) for W in range(K)}
             served = {W for W in words if words[W] is not None}
             assert served == oracle.served_columns(gaps, model, M)
             for W in served:

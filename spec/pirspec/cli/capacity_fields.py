@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pirspec.bounds.settling import bound_beside
 from pirspec.model.params import Params
 from pirspec.model.setting import program_of
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.run import SETTINGS, Search
 from pirspec.theory.capacity import Capacity
 
@@ -39,7 +39,7 @@ def over_field(
         program, reached = program_of(setting), Fraction(p.K)
         if program in SETTINGS:
             search = Search(program, p)
-            search.run_within(Budget(total=_SEARCH_STEPS))
+            search.run_within(Effort(total=_SEARCH_STEPS))
             reached = search.result().expected_download
         bound = bound_beside(program, p, reached)
         least = bound.download if bound else None

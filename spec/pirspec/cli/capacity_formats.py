@@ -13,7 +13,7 @@ from pirspec.cli.latex import as_latex
 from pirspec.cli.sheets import Math, as_csv, in_two_columns
 from pirspec.cli.terminal import say, table
 from pirspec.theory.capacity import Capacity
-from pirspec.theory.published import PAPER, Converse, Result
+from pirspec.theory.published import PAPER, Converse, Published
 
 Record = dict[str, str | int | Fraction | None]
 
@@ -152,7 +152,7 @@ def _cells(row: Row, letters: Sequence[str], wide: bool) -> dict[str, object]:
     return cells
 
 
-def _proof(known: Result | Capacity) -> str:
+def _proof(known: Published | Capacity) -> str:
     return "checked" if known.checked else "cited"
 
 

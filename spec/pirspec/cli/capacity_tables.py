@@ -19,7 +19,7 @@ from pirspec.theory.capacity import (
     refusal,
     scalar_linear_capacity,
 )
-from pirspec.theory.published import RESULTS, Converse, Result, Sizes
+from pirspec.theory.published import RESULTS, Converse, Published, Sizes
 
 PAPER_SETTINGS = ("pcsi-i", "pcsi-ii", "csi-i", "csi-ii")
 MAX_ROWS = 20_000
@@ -42,7 +42,7 @@ ONE_SERVER = Family()
 class Formula:
     """A known value and the sizes at which it holds, as plain text and as LaTeX."""
 
-    result: Result
+    result: Published
     value: str
     sizes: str
     latex_value: str
@@ -103,7 +103,7 @@ def formulas(settings: Sequence[str], wanted: Sequence[Family] | None) -> list[F
     return found
 
 
-def _formula(result: Result) -> Formula:
+def _formula(result: Published) -> Formula:
     from sympy import latex, sympify, together
 
     from pirspec.theory.theorems import SYMBOLS

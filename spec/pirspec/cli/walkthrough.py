@@ -9,7 +9,7 @@ import numpy as np
 
 from pirspec.algebra.vectors import Symbols
 from pirspec.cli.run_choices import choose_user
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.tree import recording
@@ -73,8 +73,8 @@ class Stage:
             answers = [database.answer(query, protocol) for query in retrieval.queries]
             decoded = retrieval.decode(answers)
             sent = tuple(wire.read_query(query)[1] for query in retrieval.queries)
-            runs.require_same(case, runs.Recipe([user], outcomes), [sent])
-            coins = runs.describe(case, runs.Recipe([user], outcomes)).coins
+            real_runs.require_same(case, real_runs.Recipe([user], outcomes), [sent])
+            coins = real_runs.describe(case, real_runs.Recipe([user], outcomes)).coins
         lines = [f"{protocol.name} in {case.setting} at {p}", *held]
         if (L := case.instance.parts) is not None:
             each = counted(part_length(database.length, L), "symbol")
@@ -85,7 +85,7 @@ class Stage:
         for n, query in enumerate(retrieval.queries):
             to = f" server {n}" if p.N > 1 else ""
             lines.append(f"  and sends{to} this query, in {len(query):,} bytes:")
-            lines += query_lines(runs.seen(sent[n]))
+            lines += query_lines(real_runs.seen(sent[n]))
         for n, (query, answer) in enumerate(zip(retrieval.queries, answers)):
             who = "  and server" if n else "Step 2. Server" if p.N > 1 else "Step 2. The server"
             lines.append(f"{who}{f' {n}' * (p.N > 1)} answers, in {len(answer):,} bytes:")

@@ -9,7 +9,7 @@ import attrs
 from pirspec.bounds.finding import best_bound
 from pirspec.bounds.ruled_out import Hidden, ruled_out
 from pirspec.bounds.settling import STEPS, bound_beside
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.secret import Secret, as_text
@@ -66,7 +66,7 @@ def _short_query(job: Job, public: Case, steps: int) -> ShortQuery | None:
         (query,) = instance.queries(job.case.setting.draw(p, coins).user, coins)
         assert isinstance(query, Query)
         queries.append(query)
-        terms += runs.size((query,))
+        terms += real_runs.size((query,))
     query = min(queries, key=lambda query: download(p.field, query))
     length = download(p.field, query, instance.L)
     bound = bound_beside(setting, p, floor(length) + 1, steps)
@@ -80,4 +80,4 @@ def _short_query(job: Job, public: Case, steps: int) -> ShortQuery | None:
         secret = Secret(None, hidden=as_text(found.value), position=found.position or None)
     else:
         secret = Secret(found.W, found.S)
-    return ShortQuery(runs.seen(query), length, least, secret)
+    return ShortQuery(real_runs.seen(query), length, least, secret)

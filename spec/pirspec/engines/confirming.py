@@ -12,7 +12,7 @@ import attrs
 
 from pirspec.engines.coefficients import engine as coefficients
 from pirspec.engines.exhaustive import engine as exhaustive
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import seen_by
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.priors import Listed
@@ -49,19 +49,19 @@ def witness(job: Job, found: Leak | FailedRecovery | BrokenLemma | Guesser, engi
                 again.findings.privacy is not None and again.findings.privacy.witness is not None
             )
         return
-    recipe = runs.recipe_of(job.case, found.run)
-    sent = runs.replay(job.case, recipe) or []
+    recipe = real_runs.recipe_of(job.case, found.run)
+    sent = real_runs.replay(job.case, recipe) or []
     if isinstance(found, FailedRecovery):
         _require(
-            [runs.seen(x) for queries in sent for x in queries]
+            [real_runs.seen(x) for queries in sent for x in queries]
             == [found.query, *found.other_queries]
         )
         _failure(job, found, recipe, sent[0])
     elif isinstance(found, BrokenLemma):
-        _require([runs.seen(queries[0]) for queries in sent] == [found.query])
+        _require([real_runs.seen(queries[0]) for queries in sent] == [found.query])
     else:
         seen = seen_by(found.servers, sent)
-        _require(list(map(runs.seen, seen)) == [found.query, *found.later_queries])
+        _require(list(map(real_runs.seen, seen)) == [found.query, *found.later_queries])
         if engine != exhaustive.ENGINE.name:
             _probabilities(job, found, seen)
 
@@ -97,7 +97,7 @@ def _require(condition: bool) -> None:
         raise HandDown(_UNCONFIRMED)
 
 
-def _failure(job: Job, found: FailedRecovery, recipe: runs.Recipe, queries: Queries) -> None:
+def _failure(job: Job, found: FailedRecovery, recipe: real_runs.Recipe, queries: Queries) -> None:
     field, user = job.case.p.field, recipe.user
     databases = [tuple(map(field, X)) for X in (found.database, found.other_database) if X]
     _require(Recovery(job).miss_among(user, queries, databases) is not None)
@@ -105,7 +105,7 @@ def _failure(job: Job, found: FailedRecovery, recipe: runs.Recipe, queries: Quer
         # If it works with all the steps in one copy, then state is the cause, and the better news.
         undivided = attrs.evolve(job.case, protocol=job.parties.origin.load(QUIET))
         undivided.protocol.own_refusal(job.case.p)
-        for queries in runs.replay(undivided, recipe) or []:
+        for queries in real_runs.replay(undivided, recipe) or []:
             if not Recovery(attrs.evolve(job, case=undivided)).miss_among(user, queries, databases):
                 raise fault(changed[1], UNREPEATABLE)
 

@@ -24,7 +24,7 @@ import cloudpickle
 
 from pirspec.harness import caches
 from pirspec.harness.ownership import is_authors
-from pirspec.harness.reach import LAZY_IMPORT, LRU_CACHE, Reach, import_key
+from pirspec.harness.reachable import LAZY_IMPORT, LRU_CACHE, Reachable, import_key
 from pirspec.harness.recompiling import nested
 from pirspec.harness.values import WATCH
 from pirspec.model.blame import MISTAKES, pass_on
@@ -74,7 +74,7 @@ class Image:
         return value
 
 
-def image_of(value: Any, found: Reach) -> Image:
+def image_of(value: Any, found: Reachable) -> Image:
     stream = io.BytesIO()
     pickler = _Pickler(stream, found)
     own = {
@@ -96,7 +96,7 @@ class _Namespace:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, stream: io.BytesIO, found: Reach) -> None:
+    def __init__(self, stream: io.BytesIO, found: Reachable) -> None:
         super().__init__(stream)
         self.found = found
         self.code: list[bytes] = []

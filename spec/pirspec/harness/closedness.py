@@ -16,7 +16,7 @@ import attrs
 
 from pirspec.harness import caches, kinds, understood
 from pirspec.harness.bytecode import Step, steps
-from pirspec.harness.reach import Reach, Use, dotted
+from pirspec.harness.reachable import Reachable, Use, dotted
 from pirspec.model.blame import Site
 
 _OURS = (caches.cache, caches.lru_cache, kinds.is_instance)
@@ -59,7 +59,7 @@ class Opening:
         return f"the code {self.what}. {next(mends, _PLAIN_PYTHON)}"
 
 
-def openings(found: Reach) -> list[Opening]:
+def openings(found: Reachable) -> list[Opening]:
     """All that makes this code open. None, if it is closed."""
     if not understood.is_tested_python():
         python = f"{platform.python_implementation()} {platform.python_version()}"
@@ -99,7 +99,7 @@ def _is_followed(value: Any, name: str) -> bool:
     return is_ours or id(value) in understood.FOLLOWED or understood.is_from_numpy(value)
 
 
-def _beside_arrays(found: Reach, listings: Sequence[Sequence[Step]]) -> Iterator[Opening]:
+def _beside_arrays(found: Reachable, listings: Sequence[Sequence[Step]]) -> Iterator[Opening]:
     """What is followed only in code without NumPy, which has errors and memory of its own."""
     if not any(understood.is_from_numpy(use.value) for use in found.library):
         return
@@ -128,7 +128,7 @@ def _opaque(use: Use) -> Opening:
     return Opening(f"uses {thing}", use.site, f"{thing}, acts the same in every call")
 
 
-def _operations(found: Reach, listing: Sequence[Step], defined: set[str]) -> Iterator[Opening]:
+def _operations(found: Reachable, listing: Sequence[Step], defined: set[str]) -> Iterator[Opening]:
     for position, (operation, argument, site, _, _) in enumerate(listing):
         if operation.startswith("CALL_INTRINSIC"):
             operation = argument
@@ -175,7 +175,7 @@ def _compares_with_a_singleton(listing: Sequence[Step], position: int) -> bool:
     )
 
 
-def _is_narrow_handler(found: Reach, listing: Sequence[Step], position: int) -> bool:
+def _is_narrow_handler(found: Reachable, listing: Sequence[Step], position: int) -> bool:
     """Whether a handler is one ``except E``, for an E that stand-ins raise as real values do."""
     following = listing[position + 1 : position + 4]
     if [step.operation for step in following[:2]] != ["LOAD_GLOBAL", "CHECK_EXC_MATCH"]:

@@ -22,7 +22,7 @@ import attrs
 
 from pirspec.errors import InputError
 from pirspec.harness.copies import Copy
-from pirspec.harness.reach import Reach, reach
+from pirspec.harness.reachable import Reachable, reachable
 from pirspec.harness.recompiling import Transform, recompiled, unchanged
 from pirspec.harness.sources import Source, Sources, read
 from pirspec.model.blame import MISTAKES, Site, pass_on, relative
@@ -46,8 +46,8 @@ def code_in(declared: Declared) -> list[Any]:
     return [*(getattr(declared, part) for part in parts), *code_in(program_of(declared.setting))]
 
 
-def whole_reach(declared: Declared) -> Reach:
-    return reach(*code_in(declared))
+def whole_reach(declared: Declared) -> Reachable:
+    return reachable(*code_in(declared))
 
 
 class Origin(ABC):
@@ -76,7 +76,7 @@ class Origin(ABC):
         is_loading = False
         return copy
 
-    def can_rewrite(self, found: Reach) -> bool:
+    def can_rewrite(self, found: Reachable) -> bool:
         """Whether ``transform`` reaches all of this code, but for the methods that attrs writes."""
         return all(name in self.texts or name.startswith("<attrs ") for name in found.files)
 
@@ -200,7 +200,7 @@ class InMemory(Origin):
             if is_iterator and id(value) in shared:
                 self.doubt = f"{name} keeps state, and cannot be copied. Name the file", site
 
-    def _read_sources(self, found: Reach, declared: float) -> None:
+    def _read_sources(self, found: Reachable, declared: float) -> None:
         texts: dict[str, str] = {}
         self.texts = texts
         modules = {vars(x).get("__file__"): x for x in found.own_modules}
@@ -241,7 +241,7 @@ class InMemory(Origin):
         copy = self.image.restore(Copy(Sources(), replaced).builtins, rewrite)
         return copy
 
-    def can_rewrite(self, found: Reach) -> bool:
+    def can_rewrite(self, found: Reachable) -> bool:
         return self.original is None and super().can_rewrite(found)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -27,7 +27,7 @@ from pirspec.harness.origins import (
     whole_reach,
 )
 from pirspec.harness.party import UNSTEADY, Observed, Party
-from pirspec.harness.reach import reach
+from pirspec.harness.reachable import reachable
 from pirspec.harness.recompiling import compiled, nested
 from pirspec.harness.state import Snapshot
 from pirspec.harness.watcher import Watcher, may_make_sets
@@ -167,7 +167,9 @@ def _first_party(origin: Origin, public: Declared, step: str) -> Party:
     party = Party(origin, step)
     if not isinstance(origin, FromSource):
         return party
-    first, second = (Snapshot(reach(*_steps(copy)), assigns=True) for copy in (public, party.copy))
+    first, second = (
+        Snapshot(reachable(*_steps(copy)), assigns=True) for copy in (public, party.copy)
+    )
     if use := first.difference(second):
         in_memory = InMemory(public)
         in_memory.doubt = f"{use.name} differs each time that the file is run", use.site

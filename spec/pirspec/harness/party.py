@@ -22,7 +22,7 @@ from pirspec.harness.closedness import Opening, openings
 from pirspec.harness.copies import QUIET
 from pirspec.harness.histories import Histories
 from pirspec.harness.origins import Origin
-from pirspec.harness.reach import Use, reach
+from pirspec.harness.reachable import Use, reachable
 from pirspec.harness.state import Snapshot
 from pirspec.harness.watcher import SET_NAMES, Watcher, may_make_sets
 from pirspec.model import draws
@@ -71,7 +71,7 @@ class Party:
         self._is_as_loaded = True
 
     def _read(self) -> None:
-        self.reach = found = reach(self.__wrapped__)
+        self.reach = found = reachable(self.__wrapped__)
         self.openings = openings(found)
         self._snapshot = Snapshot(found, assigns=bool(self.openings) or found.rebinds)
 
@@ -213,7 +213,7 @@ class Party:
         return [use for use in self.reach.caches if use.value.look()]
 
     def _resume(self) -> Snapshot:
-        self.reach = reach(self.__wrapped__)
+        self.reach = reachable(self.__wrapped__)
         self._snapshot = Snapshot(self.reach, assigns=True)
         return self._snapshot
 

@@ -12,7 +12,7 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from pirspec.errors import ProtocolError
-from pirspec.harness.reach import Reach, dotted
+from pirspec.harness.reachable import Reachable, dotted
 from pirspec.model.blame import Site, fault, is_debugger
 
 Heard = list[tuple[str, Site]]
@@ -49,7 +49,7 @@ def source_in(value: Any) -> str | None:
     return _source(dotted(value if issubclass(kind, type) else kind))
 
 
-def first_use(found: Reach) -> tuple[str, Site] | None:
+def first_use(found: Reachable) -> tuple[str, Site] | None:
     """A source of randomness within reach, which the code may or may not use."""
     names = [(use.name, use.site) for use in found.library]
     names += [(dotted(type(use.value)), use.site) for use in found.opaque]

@@ -15,7 +15,7 @@ from operator import is_
 from types import FunctionType, ModuleType
 from typing import Any
 
-from pirspec.harness.reach import ABSENT, Reach, Use, reach
+from pirspec.harness.reachable import ABSENT, Reachable, Use, reachable
 from pirspec.harness.values import FIXED, INERT, contents
 from pirspec.model.blame import MISTAKES, Site, pass_on
 
@@ -23,7 +23,7 @@ from pirspec.model.blame import MISTAKES, Site, pass_on
 class Snapshot:
     """What each changeable thing within reach holds now. It is false if there is none."""
 
-    def __init__(self, found: Reach, *, assigns: bool) -> None:
+    def __init__(self, found: Reachable, *, assigns: bool) -> None:
         """Variables are watched only if the code ``assigns`` to any."""
         logs = _logs(found)
         objects = [*found.changeable, *(found.rebindable if assigns else ())]
@@ -41,7 +41,7 @@ class Snapshot:
 
     @staticmethod
     def of(value: Any) -> Snapshot:
-        return Snapshot(reach(value), assigns=True)
+        return Snapshot(reachable(value), assigns=True)
 
     def __bool__(self) -> bool:
         return bool(self._objects or self._opaque or self._variables)
@@ -108,7 +108,7 @@ def _pickled(value: Any) -> Hashable:
     return re.sub("0x[0-9a-fA-F]+", "", repr(value)), *map(_outline, gc.get_referents(value))
 
 
-def _logs(found: Reach) -> set[str]:
+def _logs(found: Reachable) -> set[str]:
     """The variables that the code only ever adds to, so that they cannot bear on a result."""
     sites: dict[str, list[Use]] = defaultdict(list)
     for use in found.loads:

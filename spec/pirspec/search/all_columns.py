@@ -15,17 +15,17 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, islice
 
 from pirspec.model.params import Params
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.serving import column_word, shapes
 from pirspec.search.words import Matrix, Word, to_matrix, touched
 
 
-def find(inside: int, p: Params, rank: int, budget: Budget, coded: bool = True) -> Matrix | None:
+def find(inside: int, p: Params, rank: int, effort: Effort, coded: bool = True) -> Matrix | None:
     """A matrix of at most this rank that serves the last ``inside`` columns inside and the others
     outside, or None if there is none."""
     # Entries 1 and 2 usually do, and are far fewer to try. Only the whole field can exclude.
     for largest in sorted({min(2, p.q - 1), p.q - 1}):
-        rows = _Walk(inside, p, rank, largest, budget, coded).extend([], range(p.K))
+        rows = _Walk(inside, p, rank, largest, effort, coded).extend([], range(p.K))
         if rows is not None:
             return to_matrix(rows, p.K)
     return None
@@ -33,9 +33,9 @@ def find(inside: int, p: Params, rank: int, budget: Budget, coded: bool = True) 
 
 class _Walk:
     def __init__(
-        self, inside: int, p: Params, rank: int, largest: int, budget: Budget, coded: bool = True
+        self, inside: int, p: Params, rank: int, largest: int, effort: Effort, coded: bool = True
     ) -> None:
-        self.K, self.rank, self.budget = p.K, rank, budget
+        self.K, self.rank, self.effort = p.K, rank, effort
         self.values = tuple(islice(p.field, 1, largest + 1))
         self.outside = frozenset(range(p.K - inside))
         self.shapes = [shapes(p, j not in self.outside, coded) for j in range(p.K)]
@@ -43,8 +43,8 @@ class _Walk:
 
     def extend(self, rows: list[Word], pending: Sequence[int]) -> list[Word] | None:
         """Add rows until the pending columns are served. The other columns already are."""
-        self.budget.spend()
-        unserved = (j for j in pending if column_word(rows, j, self.shapes[j], self.budget) is None)
+        self.effort.spend()
+        unserved = (j for j in pending if column_word(rows, j, self.shapes[j], self.effort) is None)
         W = next(unserved, None)
         if W is None:
             return rows
@@ -87,7 +87,7 @@ class _Walk:
         self, word: Word, weight: int, groups: list[tuple[list[int], int]], old: frozenset[int]
     ) -> Iterator[Word]:
         """Add ``weight`` entries to the word, taking from each group at least its due."""
-        self.budget.spend()
+        self.effort.spend()
         if not groups:
             yield word
             return

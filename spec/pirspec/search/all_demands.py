@@ -15,7 +15,7 @@ from pirspec.algebra.linear import eliminate, rank
 from pirspec.converses.secrets import Prior
 from pirspec.model.params import Params
 from pirspec.search.all_pairs import walk
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.serving import column_word, shapes, side_information
 from pirspec.search.words import Matrix, Word, with_support
 
@@ -24,18 +24,18 @@ Side = dict[int, int]
 """An S* and a C*, as element numbers. With whole messages only the keys matter."""
 
 
-def find(prior: Prior, p: Params, rows_allowed: int, budget: Budget) -> Matrix | None:
+def find(prior: Prior, p: Params, rows_allowed: int, effort: Effort) -> Matrix | None:
     """A matrix of this rank that serves every secret, or None if none of at most this rank does."""
 
     def serves(rows: Sequence[Word], column: int, others: Sequence[int]) -> bool:
         if prior.hides_support:
             sets = ((column, *chosen) for chosen in combinations(others, p.M + p.D - 1))
             every = (pair for both in sets for pair in splits(both, p.D))
-            return all(side(prior, rows, W, S, budget) is not None for W, S in every)
+            return all(side(prior, rows, W, S, effort) is not None for W, S in every)
         demands = combinations(range(p.K), p.D) if len(rows) == rows_allowed else ()
-        return all(some_side(prior, p, rows, W, budget) is not None for W in demands)
+        return all(some_side(prior, p, rows, W, effort) is not None for W in demands)
 
-    return walk(serves, p, rows_allowed, budget)
+    return walk(serves, p, rows_allowed, effort)
 
 
 def splits(both: Indices, D: int) -> Iterator[tuple[Indices, Indices]]:
@@ -45,23 +45,23 @@ def splits(both: Indices, D: int) -> Iterator[tuple[Indices, Indices]]:
 
 
 def some_side(
-    prior: Prior, p: Params, rows: Sequence[Word], W: Indices, budget: Budget
+    prior: Prior, p: Params, rows: Sequence[Word], W: Indices, effort: Effort
 ) -> Side | None:
     if len(W) == 1:
-        word = column_word(rows, W[0], shapes(p, inside=False, coded=prior.coded), budget)
+        word = column_word(rows, W[0], shapes(p, inside=False, coded=prior.coded), effort)
         return None if word is None else side_information(p, word, W[0], inside=False)
     supports = combinations([i for i in range(p.K) if i not in W], p.M)
-    return next(filter(None, (side(prior, rows, W, S, budget) for S in supports)), None)
+    return next(filter(None, (side(prior, rows, W, S, effort) for S in supports)), None)
 
 
-def side(prior: Prior, rows: Sequence[Word], W: Indices, S: Indices, budget: Budget) -> Side | None:
+def side(prior: Prior, rows: Sequence[Word], W: Indices, S: Indices, effort: Effort) -> Side | None:
     """Side information on S with which the rows give all of W, or None if there is none.
 
     Whole messages cancel whatever a word has on S. One combination cancels only its own multiples,
     so the demands that the rows alone do not give must all use the same C*. Then the first of them
     has a word on just itself and S, and each of the others has one on just itself and the first.
     """
-    budget.spend()
+    effort.spend()
     within = eliminate(rows, {*W, *S})
     if len(within) < len(W):
         return None
@@ -70,7 +70,7 @@ def side(prior: Prior, rows: Sequence[Word], W: Indices, S: Indices, budget: Bud
         return dict.fromkeys(S, 1) if given == len(W) else None
 
     def word_on(*support: int) -> Word | None:
-        return with_support(within, frozenset(support), budget)
+        return with_support(within, frozenset(support), effort)
 
     if not (coded := [w for w in W if word_on(w) is None]):
         return dict.fromkeys(S, 1)

@@ -14,7 +14,7 @@ from itertools import combinations
 
 from pirspec.model.params import Params
 from pirspec.model.placement import Model
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.serving import PairWords
 from pirspec.search.words import Matrix, Word, to_matrix
 
@@ -25,17 +25,17 @@ Serves = Callable[[Sequence[Word], int, Sequence[int]], bool]
 """Whether the rows serve what involves a column, and beyond it only the others that are listed."""
 
 
-def find(model: Model, p: Params, rank: int, budget: Budget) -> Matrix | None:
+def find(model: Model, p: Params, rank: int, effort: Effort) -> Matrix | None:
     """A matrix of this rank that serves every pair, or None if none of at most this rank does."""
 
     def serves(rows: Sequence[Word], column: int, others: Sequence[int]) -> bool:
-        words = PairWords(rows, p.q, budget)
+        words = PairWords(rows, p.q, effort)
         return all(words.serving(*pair) is not None for pair in pairs(model, p.M, column, others))
 
-    return walk(serves, p, rank, budget)
+    return walk(serves, p, rank, effort)
 
 
-def walk(serves: Serves, p: Params, rank: int, budget: Budget) -> Matrix | None:
+def walk(serves: Serves, p: Params, rank: int, effort: Effort) -> Matrix | None:
     """The first [I | A] of this rank that passes ``serves`` at every row, if any does."""
     free = range(rank, p.K)
 
@@ -50,7 +50,7 @@ def walk(serves: Serves, p: Params, rank: int, budget: Budget) -> Matrix | None:
         if rows is None or len(rows) == rank:
             return rows
         for row in next_rows(A, len(free), p.q):
-            budget.spend()
+            effort.spend()
             if (found := extend([*A, row], grown(rows, row))) is not None:
                 return found
         return None

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from math import inf
 
-from pirspec.search.budget import Budget, OutOfSteps
+from pirspec.search.effort import Effort, OutOfSteps
 from pirspec.search.words import Matrix
 
-Finder = Callable[[int, Budget], Matrix | None]
+Finder = Callable[[int, Effort], Matrix | None]
 """Gives a matrix of at most the rank asked for, or None once every one has been excluded."""
 
 _FIRST_STEPS = 2_000
@@ -26,7 +26,7 @@ class Bounds:
     def upper(self) -> int:
         return len(self.matrix)
 
-    def tighten(self, budget: Budget) -> None:
+    def tighten(self, effort: Effort) -> None:
         """Try to move each bound.
 
         Either end can be the cheap one, so both get the same number of steps, which grows when
@@ -34,16 +34,16 @@ class Bounds:
         """
         gap = self.upper - self.lower
         steps = inf if gap == 1 else self._steps
-        self._attempt(self.lower, steps, budget)
+        self._attempt(self.lower, steps, effort)
         if self.upper - self.lower > 1:
-            self._attempt(self.upper - 1, steps, budget)
+            self._attempt(self.upper - 1, steps, effort)
         if self.upper - self.lower == gap:
             self._steps *= 4
 
-    def _attempt(self, rank: int, steps: float, budget: Budget) -> None:
-        budget.steps = steps
+    def _attempt(self, rank: int, steps: float, effort: Effort) -> None:
+        effort.steps = steps
         try:
-            matrix = self._find(rank, budget)
+            matrix = self._find(rank, effort)
         except OutOfSteps:
             return
         if matrix is None:

@@ -16,7 +16,7 @@ from pirspec.model.params import Params
 from pirspec.model.placement import Model
 from pirspec.model.setting import AnySetting, program_of
 from pirspec.search import all_demands
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.mixture import Part
 from pirspec.search.serving import PairWords, column_word, shapes, side_information
 from pirspec.search.words import Matrix, to_words
@@ -218,14 +218,14 @@ def _hide_sets(prior: Prior, p: Params, matrix: Matrix) -> tuple[list[str], str]
     if prior.hides_support:
         sets = combinations(range(p.K), p.M + p.D)
         sides = (
-            f"{(W, S)}: {tuple((all_demands.side(prior, rows, W, S, Budget()) or {}).values())}"
+            f"{(W, S)}: {tuple((all_demands.side(prior, rows, W, S, Effort()) or {}).values())}"
             for both in sets
             for W, S in all_demands.splits(both, p.D)
         )
         note, body = "# SIDES[W, S] holds coefficients on S that give the columns W.", _HIDE_SETS
     else:
         sides = (
-            f"{W}: {all_demands.some_side(prior, p, rows, W, Budget())}"
+            f"{W}: {all_demands.some_side(prior, p, rows, W, Effort())}"
             for W in combinations(range(p.K), p.D)
         )
         note = "# SIDES[W] is side information, as {column: coefficient}, that gives the columns W."
@@ -234,7 +234,7 @@ def _hide_sets(prior: Prior, p: Params, matrix: Matrix) -> tuple[list[str], str]
 
 
 def _hide_pair(model: Model, p: Params, matrix: Matrix) -> tuple[list[str], str]:
-    finder = PairWords(to_words(matrix, p.field), p.q, Budget())
+    finder = PairWords(to_words(matrix, p.field), p.q, Effort())
     words = {}
     for W in range(p.K):
         for S in model.supports(p.K, p.M, W):
@@ -279,7 +279,7 @@ def _side(p: Params, part: Part, column: int) -> dict[int, int]:
     rows, inside = to_words(part.matrix, p.field), column >= p.K - part.inside
     # Taking the rows one by one, as the search did, is no more work than the search was.
     words = (
-        column_word(rows[:count], column, shapes(p, inside), Budget())
+        column_word(rows[:count], column, shapes(p, inside), Effort())
         for count in range(len(rows) + 1)
     )
     return side_information(p, next(w for w in words if w is not None), column, inside)

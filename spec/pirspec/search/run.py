@@ -11,7 +11,7 @@ from pirspec.model.seconds import seconds
 from pirspec.model.setting import AnySetting, Setting, SettingProgram, as_declared, program_of
 from pirspec.search import all_columns, all_demands, all_pairs
 from pirspec.search.bounds import Bounds, Finder
-from pirspec.search.budget import Budget, OutOfTime
+from pirspec.search.effort import Effort, OutOfTime
 from pirspec.search.mixture import Cost, Part, cheapest, expected, worst
 from pirspec.search.result import Result
 
@@ -80,14 +80,14 @@ class Search:
         self._bounds = {split: Bounds(p.K, find) for split, find in finders.items()}
 
     def run(self, timeout: float) -> None:
-        self.run_within(Budget(seconds(timeout)))
+        self.run_within(Effort(seconds(timeout)))
 
-    def run_within(self, budget: Budget) -> None:
+    def run_within(self, effort: Effort) -> None:
         with contextlib.suppress(OutOfTime):
-            self._minimise(worst, budget)
-            self._minimise(expected, budget)
+            self._minimise(worst, effort)
+            self._minimise(expected, effort)
 
-    def _minimise(self, cost: Cost, budget: Budget) -> None:
+    def _minimise(self, cost: Cost, effort: Effort) -> None:
         """Work only on the splits of the mixture that is cheapest by the lower bounds.
 
         Costs grow with ranks, so no protocol beats that mixture's cost at the lower bounds. Once
@@ -99,7 +99,7 @@ class Search:
             if not unsettled:
                 return
             for bounds in unsettled:
-                bounds.tighten(budget)
+                bounds.tighten(effort)
 
     def _lower(self) -> dict[int, int]:
         return {split: bounds.lower for split, bounds in self._bounds.items()}

@@ -18,7 +18,7 @@ from collections.abc import Collection, Sequence
 
 from pirspec.algebra.linear import eliminate
 from pirspec.model.params import Params
-from pirspec.search.budget import Budget
+from pirspec.search.effort import Effort
 from pirspec.search.words import Support, Word, touched, with_support, with_weight
 
 _REMEMBERED = 20_000
@@ -46,8 +46,8 @@ def shapes(p: Params, inside: bool, coded: bool = True) -> list[tuple[int, bool]
 class PairWords:
     """The words with which one matrix serves pairs. Many pairs share a word."""
 
-    def __init__(self, rows: Sequence[Word], q: int, budget: Budget) -> None:
-        self._rows, self._q, self._budget = rows, q, budget
+    def __init__(self, rows: Sequence[Word], q: int, effort: Effort) -> None:
+        self._rows, self._q, self._budget = rows, q, effort
         self._known: dict[Support, Word | None] = {}
 
     def serving(self, W: int, S: Collection[int]) -> Word | None:
@@ -63,7 +63,7 @@ class PairWords:
 
 
 def column_word(
-    rows: Sequence[Word], W: int, allowed: Sequence[tuple[int, bool]], budget: Budget
+    rows: Sequence[Word], W: int, allowed: Sequence[tuple[int, bool]], effort: Effort
 ) -> Word | None:
     """A word that serves column W in one of the allowed shapes, or None if there is none."""
     for row in rows:
@@ -71,9 +71,9 @@ def column_word(
             return row
     for weight, holds_W in allowed:
         if holds_W:
-            word = with_weight(rows, weight, frozenset([W]), budget)
+            word = with_weight(rows, weight, frozenset([W]), effort)
         else:
-            word = with_weight(eliminate(rows, touched(rows) - {W}), weight, frozenset(), budget)
+            word = with_weight(eliminate(rows, touched(rows) - {W}), weight, frozenset(), effort)
         if word is not None:
             return word
     return None

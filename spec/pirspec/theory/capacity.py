@@ -13,7 +13,7 @@ from pirspec.algebra.integers import plain
 from pirspec.errors import InputError
 from pirspec.model.params import MAX_K, MAX_N, Params, check_size
 from pirspec.model.setting import AnySetting, program_of
-from pirspec.theory.published import RESULTS, Converse, Quantity, Result, Sizes
+from pirspec.theory.published import RESULTS, Converse, Published, Quantity, Sizes
 
 
 @attrs.frozen
@@ -137,7 +137,9 @@ def _bound(setting: AnySetting, sizes: Sizes, scalar_linear: bool) -> Capacity |
     return linear or capacity(setting, *sizes)
 
 
-def _known(setting: AnySetting, sizes: Sizes, *wanted: Quantity) -> list[tuple[Fraction, Result]]:
+def _known(
+    setting: AnySetting, sizes: Sizes, *wanted: Quantity
+) -> list[tuple[Fraction, Published]]:
     program = program_of(setting)
     if not program.is_bundled:
         return []

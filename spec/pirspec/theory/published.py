@@ -77,7 +77,7 @@ def Psi(x: Formula, n: Formula) -> Formula:
 
 
 @attrs.frozen
-class Result:
+class Published:
     """One known value, at those of a setting's sizes where M lies in ``span``."""
 
     setting: str
@@ -153,33 +153,35 @@ _BOTH, _ALL, _LINEAR, _LOWER = Quantity
 # fmt: off
 RESULTS = (
     # Table I, with the case that the paper leaves open filled in.
-    Result("pcsi-i", _BOTH, lambda s: 1 / (s.K - s.M), _model_i, _THEOREM[1]),
-    Result("pcsi-ii", _LINEAR, _theorem_2, _model_ii, _THEOREM[2]),
-    Result("pcsi-ii", _ALL, _theorem_2, lambda s: ((s.K + 1) / 2, s.K), _THEOREM[2], above=True),
-    Result("pcsi-ii", _LOWER, _theorem_2, _up_to_half, _THEOREM[2]),
-    Result("pcsi-ii", _ALL, lambda s: 2 / s.K, _up_to_half, LU_JAFAR),
-    Result("csi-i", _BOTH, lambda s: 1 / _groups(s), _model_i, _THEOREM[3]),
-    Result("csi-ii", _BOTH, lambda s: 1, lambda s: (2, 2), _THEOREM[4]),
-    Result("csi-ii", _BOTH, lambda s: Fraction(1, 2), lambda s: (3, s.K - 1), _THEOREM[4]),
-    Result("csi-ii", _BOTH, lambda s: 1, lambda s: (s.K, s.K), _THEOREM[4]),
+    Published("pcsi-i", _BOTH, lambda s: 1 / (s.K - s.M), _model_i, _THEOREM[1]),
+    Published("pcsi-ii", _LINEAR, _theorem_2, _model_ii, _THEOREM[2]),
+    Published("pcsi-ii", _ALL, _theorem_2, lambda s: ((s.K + 1) / 2, s.K), _THEOREM[2], above=True),
+    Published("pcsi-ii", _LOWER, _theorem_2, _up_to_half, _THEOREM[2]),
+    Published("pcsi-ii", _ALL, lambda s: 2 / s.K, _up_to_half, LU_JAFAR),
+    Published("csi-i", _BOTH, lambda s: 1 / _groups(s), _model_i, _THEOREM[3]),
+    Published("csi-ii", _BOTH, lambda s: 1, lambda s: (2, 2), _THEOREM[4]),
+    Published("csi-ii", _BOTH, lambda s: Fraction(1, 2), lambda s: (3, s.K - 1), _THEOREM[4]),
+    Published("csi-ii", _BOTH, lambda s: 1, lambda s: (s.K, s.K), _THEOREM[4]),
 
     # One server, in the other settings.
-    Result("pcsi-any", _BOTH, lambda s: 1 / (s.K - 1), lambda s: (1, 1), _DERIVED),
-    Result("pcsi-any", _BOTH, lambda s: 1 / (s.K - s.M + 1), _model_ii, _DERIVED),
-    Result("pir", _BOTH, lambda s: 1 / s.K, _nothing_known, _SUN_JAFAR),
-    Result("psi", _BOTH, lambda s: 1 / (s.K - s.M), _model_i, _KADHE),
-    Result("si", _BOTH, lambda s: 1 / _groups(s), _model_i, _KADHE),
-    Result("si", _BOTH, lambda s: s.D / (s.K - s.M), lambda s: (1, s.D - 1), _DEMANDS, "D"),
+    Published("pcsi-any", _BOTH, lambda s: 1 / (s.K - 1), lambda s: (1, 1), _DERIVED),
+    Published("pcsi-any", _BOTH, lambda s: 1 / (s.K - s.M + 1), _model_ii, _DERIVED),
+    Published("pir", _BOTH, lambda s: 1 / s.K, _nothing_known, _SUN_JAFAR),
+    Published("psi", _BOTH, lambda s: 1 / (s.K - s.M), _model_i, _KADHE),
+    Published("si", _BOTH, lambda s: 1 / _groups(s), _model_i, _KADHE),
+    Published("si", _BOTH, lambda s: s.D / (s.K - s.M), lambda s: (1, s.D - 1), _DEMANDS, "D"),
 
     # Several servers.
-    Result("pir", _ALL, lambda s: Psi(1 / s.N, s.K), _nothing_known, _SUN_JAFAR, "N"),
-    Result("pir", _ALL, lambda s: Psi(s.T / s.N, s.K), _nothing_known, _COLLUSION, "NT"),
-    Result("psi", _ALL, lambda s: Psi(s.T / s.N, s.K - s.M), _model_i, _CHEN, "NT"),
-    Result("si", _LOWER, lambda s: Psi(1 / s.N, _groups(s)), _model_i, _KADHE, "N"),
-    Result("pcsi-i", _ALL, lambda s: Psi(1 / s.N, s.K - s.M), _model_i, _PCSI_SERVERS, "N"),
-    Result("pcsi-ii", _LOWER, lambda s: Psi(1 / s.N, s.K - s.M + 1), _model_ii, _PCSI_SERVERS, "N"),
+    Published("pir", _ALL, lambda s: Psi(1 / s.N, s.K), _nothing_known, _SUN_JAFAR, "N"),
+    Published("pir", _ALL, lambda s: Psi(s.T / s.N, s.K), _nothing_known, _COLLUSION, "NT"),
+    Published("psi", _ALL, lambda s: Psi(s.T / s.N, s.K - s.M), _model_i, _CHEN, "NT"),
+    Published("si", _LOWER, lambda s: Psi(1 / s.N, _groups(s)), _model_i, _KADHE, "N"),
+    Published("pcsi-i", _ALL, lambda s: Psi(1 / s.N, s.K - s.M), _model_i, _PCSI_SERVERS, "N"),
+    Published(
+        "pcsi-ii", _LOWER, lambda s: Psi(1 / s.N, s.K - s.M + 1), _model_ii, _PCSI_SERVERS, "N"
+    ),
     *(
-        Result(setting, _ALL, value, span, _CSI_SERVERS, "N", symmetric=True)
+        Published(setting, _ALL, value, span, _CSI_SERVERS, "N", symmetric=True)
         for setting, value, span in (
             ("csi-i", lambda s: Psi(1 / s.N, _groups(s)), _model_i),
             ("csi-ii", lambda s: 1, lambda s: (2, 2)),

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import islice
 
 from pirspec.conformance.stateful.ledger import Exchange, Ledger
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.secret import as_text
 from pirspec.engines.frame.verdict import Status
 from pirspec.engines.sampled import lemmas as fast_lemmas
@@ -133,5 +133,5 @@ def privacy_is_not_refuted(ledger: Ledger) -> Iterator[str]:
 def _queries(exchange: Exchange) -> str:
     lines = [f"{exchange}:"]
     for n, sent in enumerate(exchange.sent):
-        lines += [f"  server {n}"] * (len(exchange.sent) > 1) + query_lines(runs.seen(sent))
+        lines += [f"  server {n}"] * (len(exchange.sent) > 1) + query_lines(real_runs.seen(sent))
     return "\n".join(lines)

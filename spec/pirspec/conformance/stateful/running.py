@@ -41,9 +41,7 @@ def run(machine: Machine, chosen: hypothesis.settings | None) -> None:
         raise fault(defined_at(machine.subject.entry.protocol.function), UNREPEATABLE) from None
 
 
-def run_seeded(
-    machine: Machine, examples: int, steps: int, seed: int
-) -> Counter[str]:
+def run_seeded(machine: Machine, examples: int, steps: int, seed: int) -> Counter[str]:
     """The same run every time. Returns how often each rule fired."""
     __tracebackhide__ = True
     settings = hypothesis.settings(

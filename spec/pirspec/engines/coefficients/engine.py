@@ -19,7 +19,7 @@ import attrs
 
 from pirspec.engines.coefficients import shortcuts
 from pirspec.engines.coefficients.reader import SymbolicReader
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import seen_by
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law, Tally, table_limit
@@ -28,7 +28,7 @@ from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.survey import Survey, Surveyor, decide_by_secret
 from pirspec.engines.frame.tree import Descent, Tree, draw_limit
 from pirspec.engines.frame.verdict import Engine
-from pirspec.engines.standins import cosets, leaves
+from pirspec.engines.standins import cosets, symbolic_runs
 from pirspec.engines.standins.coins import SymbolicCoins, outcomes_of
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
@@ -51,7 +51,7 @@ class _Leaf:
     coins: SymbolicCoins
     sent: list[Sequence[Query]]
     """Round by round, and server by server."""
-    coefficients: leaves.Coefficients
+    coefficients: symbolic_runs.Coefficients
 
 
 class SymbolicCoefficients(Surveyor):
@@ -61,7 +61,7 @@ class SymbolicCoefficients(Surveyor):
         super().__init__(job, recover)
         self.unknowns, self.instance = Unknowns(self.case.p.field), self.case.instance
         self.reader = SymbolicReader(job, self.unknowns)
-        with leaves.on_stand_ins(job):
+        with symbolic_runs.on_stand_ins(job):
             self.prior = prior_of(self.reader)
         self.n = self.case.p.q - 1
         self.seen = 0
@@ -75,7 +75,7 @@ class SymbolicCoefficients(Surveyor):
                 sent.append(self.instance.each_server(function(self.case.p, user, coins)))
         self.job.budget.check()
         every = [query for queries in sent for query in queries]
-        return _Leaf(users, coins, sent, leaves.Coefficients(every, self.unknowns))
+        return _Leaf(users, coins, sent, symbolic_runs.Coefficients(every, self.unknowns))
 
     def _leaves(self, secret: Secret) -> Iterator[tuple[_Leaf, int, int]]:
         for users, c, d in self.prior.situations(secret):
@@ -88,7 +88,7 @@ class SymbolicCoefficients(Surveyor):
 
     def cost(self) -> tuple[int, int, int]:
         case, random, sizes = self.case, Random(0), []
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             for _ in range(6 if self.job.terms < 10_000 else 1):
                 user = self.reader.draw(Descent(random, draw_limit(case.p.K)).draw).user
                 self.unknowns.mark()
@@ -116,12 +116,16 @@ class SymbolicCoefficients(Surveyor):
         case, survey, field = self.case, Survey(secret), self.case.p.field
         limit = table_limit(2 * self.job.terms * case.rounds)
         tallies, sizes = [Tally(limit) for _ in case.coalitions], Tally(10**6)
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             for leaf, a, b in self._leaves(secret):
                 for servers, tally in zip(case.coalitions, tallies):
                     seen = seen_by(servers, leaf.sent)  # type: ignore[arg-type]
                     is_all = len(servers) == case.p.N
-                    part = leaf.coefficients if is_all else leaves.Coefficients(seen, self.unknowns)
+                    part = (
+                        leaf.coefficients
+                        if is_all
+                        else symbolic_runs.Coefficients(seen, self.unknowns)
+                    )
                     frame = self._frame(seen, part.zeros)
                     for subgroup, offset, c, d in part.law():
                         tally.add((frame, subgroup, offset), a * c, b * d)
@@ -137,19 +141,24 @@ class SymbolicCoefficients(Surveyor):
         survey.scalar_linear = self.instance.L == 1 and all(n == 1 for _, n in each.counts)
         return survey
 
-    def _instance(self, leaf: _Leaf, _: Random) -> runs.Recipe:
-        users = [leaves.concrete_user(self.case.p, user) for user in leaf.users]
-        return runs.Recipe(users, outcomes_of(leaf.coins))
+    def _instance(self, leaf: _Leaf, _: Random) -> real_runs.Recipe:
+        users = [symbolic_runs.concrete_user(self.case.p, user) for user in leaf.users]
+        return real_runs.Recipe(users, outcomes_of(leaf.coins))
 
     def _cross_check(self, leaf: _Leaf) -> tuple[User, Queries]:
-        with leaves.at_random(self.unknowns, self.seen) as random:
+        with symbolic_runs.at_random(self.unknowns, self.seen) as random:
             shortcuts.pin_all(self.unknowns, random)
             sent: list[Queries] = [
-                tuple([leaves.concrete(query, self._labels, self.unknowns) for query in queries])
+                tuple(
+                    [
+                        symbolic_runs.concrete(query, self._labels, self.unknowns)
+                        for query in queries
+                    ]
+                )
                 for queries in leaf.sent
             ]
             recipe = self._instance(leaf, random)
-            leaves.cross_check(self.job, recipe, leaf.coins, sent)
+            symbolic_runs.cross_check(self.job, recipe, leaf.coins, sent)
         return recipe.user, sent[0]
 
     def _labels(self, indices: Iterable[Any]) -> Iterable[Any]:
@@ -157,7 +166,7 @@ class SymbolicCoefficients(Surveyor):
 
     def _check_recovery(self, survey: Survey, leaf: _Leaf, real: tuple[User, Queries]) -> None:
         field, decode, user = self.case.p.field, self.case.protocol.decode, leaf.users[0]
-        queries = [leaves.as_received(self.instance, x, self.unknowns) for x in leaf.sent[0]]
+        queries = [symbolic_runs.as_received(self.instance, x, self.unknowns) for x in leaf.sent[0]]
         wanted, known = self.instance.wanted(user), self.instance.known(user)
 
         def recovers() -> bool:
@@ -166,30 +175,32 @@ class SymbolicCoefficients(Surveyor):
                     solve(field, wanted, *shortcuts.rescaled(wanted, known, queries), track=False)
                     is not None
                 )
-            weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
+            weights = symbolic_runs.decoder_on_stand_ins(
+                self.job, user, queries, lambda decode: decode
+            )
             return gives_wanted(
                 field, wanted, known, *shortcuts.combined(self.unknowns, queries, weights)
             )
 
         try:
             instance = partial(self._instance, leaf)
-            survey.failure = leaves.failure(self.job, self.unknowns, recovers, instance)
+            survey.failure = symbolic_runs.failure(self.job, self.unknowns, recovers, instance)
             self.recover = survey.failure is None
             # A decoder that needs watching is run on every instance, and any other on a share.
             if self.recover and (self.seen < 64 or not self.seen % 31 or isinstance(decode, Party)):
-                leaves.confirm_recovery(self.job, *real)
+                symbolic_runs.confirm_recovery(self.job, *real)
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)
 
-    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
+    def recipes(self, secret: Secret) -> Iterator[real_runs.Recipe]:
         for attempt in range(32):
             for number, (leaf, _, _) in enumerate(islice(self._leaves(secret), 200_000)):
-                with leaves.at_random(self.unknowns, 32 * number + attempt) as random:
+                with symbolic_runs.at_random(self.unknowns, 32 * number + attempt) as random:
                     recipe = self._instance(leaf, random)
                 yield recipe
 
     def chance(self, law: Law, seen: Sequence[Any]) -> Fraction:
-        point = leaves.Coefficients(seen, self.unknowns)
+        point = symbolic_runs.Coefficients(seen, self.unknowns)
         frame = self._frame(seen, point.zeros)
         pieces = [(G, offset, n) for (f, G, offset), n in law.counts.items() if f == frame]
         return cosets.density(pieces, point.logs, self.n) / law.total

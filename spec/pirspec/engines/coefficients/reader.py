@@ -8,7 +8,7 @@ from typing import Any
 
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.priors import Reader
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.coins import SymbolicCoins, outcomes_of, spaces_of
 from pirspec.engines.standins.scalars import Term, Unknowns, value
 from pirspec.harness.budget import HandDown
@@ -42,7 +42,7 @@ class SymbolicReader(Reader):
         try:
             return self._on_stand_ins()
         except BaseException as error:
-            raise leaves.located(error, self.job.case.setting.function) from None
+            raise symbolic_runs.located(error, self.job.case.setting.function) from None
 
     def _on_stand_ins(self) -> Draw:
         self._coins = SymbolicCoins(self.unknowns)
@@ -72,9 +72,9 @@ class SymbolicReader(Reader):
 
     def confirm(self, drawn: Draw) -> None:
         if self.is_symbolic and self.party is not None:
-            with leaves.at_random(self.unknowns, 0):
+            with symbolic_runs.at_random(self.unknowns, 0):
                 tape = Tape(outcomes_of(self._coins), spaces_of(self._coins))
-                expected = Draw(leaves.concrete_user(self.p, drawn.user), drawn.hidden)
+                expected = Draw(symbolic_runs.concrete_user(self.p, drawn.user), drawn.hidden)
             if (
                 self.job.case.setting.draw(self.p, Coins(self.p.field, tape)) != expected
                 or tape.left

@@ -11,7 +11,7 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law, Tally, table_limit
 from pirspec.engines.frame.priors import Reader, prior_of
@@ -67,7 +67,7 @@ class Exhaustive(Surveyor):
             yield tree, queries, numerator, denominator
 
     def _views(self, seen: Sequence[Sent]) -> tuple[Hashable, ...]:
-        return tuple([runs.view(self.instance, sent) for sent in seen])
+        return tuple([real_runs.view(self.instance, sent) for sent in seen])
 
     def _later_rounds(self, users: Sequence[User]) -> Law:
         """Given the users, the rounds are independent."""
@@ -96,13 +96,13 @@ class Exhaustive(Surveyor):
                     kept.append((user, queries))
                     next_kept *= 2
                 if self.recover and not self.recovery.by_algebra(user, queries):
-                    self._look_closer(survey, runs.Recipe([user], tree.outcomes()), queries)
+                    self._look_closer(survey, real_runs.Recipe([user], tree.outcomes()), queries)
         if self.recover and not survey.doubt and self.job.parties.later_objection:
             # Open code shares its libraries with the user's step. Out of turn, whatever that
             # step has left in one belongs to another query.
             for user, queries in kept:
                 if self.recovery.miss(user, queries):
-                    raise runs.unrepeatable(self.case)
+                    raise real_runs.unrepeatable(self.case)
         law = tally.law()
         survey.laws = [self._seen_by(servers, law) for servers in self.case.coalitions]
         self._measure(survey, law)
@@ -121,7 +121,7 @@ class Exhaustive(Surveyor):
             tally.add(part(views), count, 1)
         return tally.law()
 
-    def _look_closer(self, survey: Survey, recipe: runs.Recipe, queries: Queries) -> None:
+    def _look_closer(self, survey: Survey, recipe: real_runs.Recipe, queries: Queries) -> None:
         try:
             miss = self.recovery.miss(recipe.user, queries)
         except HandDown as doubt:
@@ -156,9 +156,9 @@ class Exhaustive(Surveyor):
             self._downloads[size] = self.recovery.free_form_download(size)
         return self._downloads[size]
 
-    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
+    def recipes(self, secret: Secret) -> Iterator[real_runs.Recipe]:
         for users, _, _ in self.prior.situations(secret):
-            yield from (runs.Recipe(users, outcomes) for outcomes in self._outcomes(users))
+            yield from (real_runs.Recipe(users, outcomes) for outcomes in self._outcomes(users))
 
     def _outcomes(self, users: Sequence[User]) -> Iterator[list[Any]]:
         for tree, *_ in self._leaves(users[0]):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import attrs
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Case, Servers, seen_by
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Figures, Law, Leakage, Tally, table_limit
@@ -30,7 +30,7 @@ class Source(Protocol):
 
     @property
     def engine(self) -> Engine: ...
-    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]: ...
+    def recipes(self, secret: Secret) -> Iterator[real_runs.Recipe]: ...
     def chance(self, law: Law, seen: Sequence[Sent]) -> Fraction: ...
     def same(self, a: Law, b: Law) -> bool: ...
     def disjoint(self, keys: Any) -> bool: ...
@@ -155,14 +155,14 @@ class _Comparison:
 
     def _witness(self, *pair: Given) -> tuple[Leak, Sequence[Sent]]:
         """A view that is likelier under one secret, by as large a factor as a short look finds."""
-        best: tuple[Fraction, runs.Recipe, list[Sent], list[Belief]] | None = None
+        best: tuple[Fraction, real_runs.Recipe, list[Sent], list[Belief]] | None = None
         for order in (pair, pair[::-1]):
             recipes = (x for member in order[0].members for x in self.source.recipes(member))
             for tried, recipe in enumerate(recipes):
                 if best and (best[0] == 0 or tried * self.job.terms > 5_000):
                     break
-                if (sent := runs.replay(self.case, recipe)) is None:
-                    raise runs.unrepeatable(self.case)
+                if (sent := real_runs.replay(self.case, recipe)) is None:
+                    raise real_runs.unrepeatable(self.case)
                 self.job.budget.check()
                 seen = seen_by(self.servers, sent)
                 a, b = (self.source.chance(given.law, seen) for given in order)
@@ -197,10 +197,14 @@ class _Comparison:
 
 
 def leak_witness(
-    case: Case, recipe: runs.Recipe, servers: Servers, seen: Sequence[Sent], pair: Sequence[Belief]
+    case: Case,
+    recipe: real_runs.Recipe,
+    servers: Servers,
+    seen: Sequence[Sent],
+    pair: Sequence[Belief],
 ) -> Leak:
-    first, *later = map(runs.seen, seen)
-    run = runs.describe(case, recipe)
+    first, *later = map(real_runs.seen, seen)
+    run = real_runs.describe(case, recipe)
     return Leak(
         query=first,
         later_queries=tuple(later),

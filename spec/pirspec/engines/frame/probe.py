@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 from typing import Any
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.tree import Descent, draw_limit, recording
 from pirspec.engines.frame.verdict import Caution
@@ -23,7 +23,7 @@ def probe(job: Job, *, finite: bool) -> None:
     case, p, random = job.case, job.case.p, Random(0)
     limit = draw_limit(p.K * case.instance.L)
     secrets = source_of(Coins.seeded(p.field, "probe"))
-    samples: list[tuple[runs.Recipe, Any]] = []
+    samples: list[tuple[real_runs.Recipe, Any]] = []
     leaves = terms = 0
     while len(samples) < 12 and len(samples) * terms < 20_000:
         user, descent = (
@@ -40,9 +40,9 @@ def probe(job: Job, *, finite: bool) -> None:
             case.instance.queries(user, Coins(p.field, stubborn.draw))
             case.setting.draw(p, Coins(p.field, Descent(random, limit, stubborn=True).draw))
         job.spaces.update(descent.spaces)
-        samples.append((runs.Recipe([user], descent.outcomes), queries))
-        leaves, terms = leaves + descent.leaves, max(terms, runs.size(queries))
+        samples.append((real_runs.Recipe([user], descent.outcomes), queries))
+        leaves, terms = leaves + descent.leaves, max(terms, real_runs.size(queries))
     for recipe, queries in samples[:4]:
-        runs.require_same(case, recipe, [queries])
+        real_runs.require_same(case, recipe, [queries])
     job.budget.check()
     job.leaves, job.terms = -(-leaves // len(samples)), terms

@@ -11,7 +11,7 @@ import attrs
 from pirspec.algebra.field import Element, Field
 from pirspec.algebra.forms import NotLinear
 from pirspec.algebra.linear import Vector, accumulate, add_multiple, echelon
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.witness import FailedRecovery
@@ -37,16 +37,16 @@ class Miss:
     error: str | None = None
     item: int = 0
 
-    def witness(self, case: Case, recipe: runs.Recipe, queries: Queries) -> FailedRecovery:
+    def witness(self, case: Case, recipe: real_runs.Recipe, queries: Queries) -> FailedRecovery:
         other = self.other_database
         return FailedRecovery(
-            query=runs.seen(queries[0]),
-            run=runs.describe(case, runs.Recipe(recipe.users[:1], recipe.outcomes)),
+            query=real_runs.seen(queries[0]),
+            run=real_runs.describe(case, real_runs.Recipe(recipe.users[:1], recipe.outcomes)),
             database=tuple(map(int, self.database)),
             other_database=tuple(map(int, other)) if other else None,
             decoded=self.decoded,
             error=self.error,
-            other_queries=tuple(map(runs.seen, queries[1:])),
+            other_queries=tuple(map(real_runs.seen, queries[1:])),
             item=self.item,
         )
 

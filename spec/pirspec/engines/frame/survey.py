@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 import attrs
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.comparison import Comparisons
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law
@@ -57,7 +57,7 @@ class Surveyor(ABC):
     def survey(self, secret: Secret) -> Survey: ...
 
     @abstractmethod
-    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
+    def recipes(self, secret: Secret) -> Iterator[real_runs.Recipe]:
         """Concrete runs under the secret, from every part of its law."""
 
     @abstractmethod

@@ -101,7 +101,7 @@ class Tree:
 class Descent:
     """A source that takes one random branch, each as likely as its siblings.
 
-    ``leaves`` is then an unbiased estimate of the size of the tree (Knuth's). A ``stubborn``
+    ``symbolic_runs`` is then an unbiased estimate of the size of the tree (Knuth's). A ``stubborn``
     descent repeats its first outcome in each space, which a retry loop never escapes.
     """
 

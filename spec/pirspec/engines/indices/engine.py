@@ -38,7 +38,7 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Servers
 from pirspec.engines.frame.comparison import MAX_BELIEFS, leak_witness
 from pirspec.engines.frame.job import Job
@@ -53,7 +53,7 @@ from pirspec.engines.indices import shapes
 from pirspec.engines.indices.dense import AS_PAIRS
 from pirspec.engines.indices.symmetry import HidesEach
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
-from pirspec.engines.standins import cosets, leaves
+from pirspec.engines.standins import cosets, symbolic_runs
 from pirspec.harness.budget import HandDown, TooLarge, roughly
 from pirspec.model.instance import Queries
 from pirspec.model.placement import Model
@@ -118,7 +118,7 @@ class _Indices:
 
     def decide(self) -> None:
         job, findings = self.job, self.job.findings
-        with leaves.on_stand_ins(job):
+        with symbolic_runs.on_stand_ins(job):
             self._require_affordable()
             views = self._explore()
         if self.failure:
@@ -143,7 +143,7 @@ class _Indices:
         }
         if not uneven:
             return ENGINE.private(self.blind_guess)
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             leaks = (self._leak(servers, views[servers], uneven[servers]) for servers in uneven)
             leak = next(filter(None, leaks), None)
         if leak is None:
@@ -197,10 +197,12 @@ class _Indices:
 
     def _describe(
         self, leaf: Leaf, servers: Servers
-    ) -> tuple[shapes.Layout, shapes.Position, leaves.Coefficients]:
+    ) -> tuple[shapes.Layout, shapes.Position, symbolic_runs.Coefficients]:
         world, seen = self.runs.world, [leaf.queries[n] for n in servers]
         is_all = len(seen) == len(leaf.queries)
-        coefficients = leaf.coefficients if is_all else leaves.Coefficients(seen, world.unknowns)
+        coefficients = (
+            leaf.coefficients if is_all else symbolic_runs.Coefficients(seen, world.unknowns)
+        )
         outline = shapes.outline(world.p, self.runs.parts, seen, coefficients.zeros)
         layout, region_of = shapes.describe(world, *outline, seen[0].origin)
         S = world.others if self.symmetry.hides_support or world.rank is not None else None
@@ -229,9 +231,11 @@ class _Indices:
     def _check_recovery(self, leaf: Leaf, real: tuple[User, Queries]) -> None:
         recovers, instance = partial(self.runs.recovers, leaf), partial(self.runs.instance, leaf)
         try:
-            self.failure = leaves.failure(self.job, self.runs.world.unknowns, recovers, instance)
+            self.failure = symbolic_runs.failure(
+                self.job, self.runs.world.unknowns, recovers, instance
+            )
             if not self.failure and self.case.protocol.decode:
-                leaves.confirm_recovery(self.job, *real)
+                symbolic_runs.confirm_recovery(self.job, *real)
         except HandDown as doubt:
             self.doubt = doubt
 
@@ -279,23 +283,23 @@ class _Indices:
 
     def _real_views(
         self, servers: Servers, uneven: set[shapes.Layout]
-    ) -> Iterator[tuple[runs.Recipe, list[Any]]]:
+    ) -> Iterator[tuple[real_runs.Recipe, list[Any]]]:
         unknowns = self.runs.world.unknowns
         for attempt in range(8):
             for _, ranks in self.branches:
                 for leaf, _, _ in self.runs.walk(ranks[attempt % len(ranks)]):
                     if self._describe(leaf, servers)[0] in uneven:
                         self.seen += 1
-                        with leaves.at_random(unknowns, self.seen) as random:
+                        with symbolic_runs.at_random(unknowns, self.seen) as random:
                             recipe = self.runs.instance(leaf, random)
-                        for queries in runs.replay(self.case, recipe) or []:
+                        for queries in real_runs.replay(self.case, recipe) or []:
                             yield recipe, [queries[n] for n in servers]
 
     def _chances(
         self, found: Shapes, seen: Sequence[Query]
     ) -> tuple[Callable[[Secret], Fraction], Fraction]:
         """The exact probability of a real view given each secret, and overall."""
-        p, point = self.case.p, leaves.Coefficients(seen, self.runs.world.unknowns)
+        p, point = self.case.p, symbolic_runs.Coefficients(seen, self.runs.world.unknowns)
         outline, rows = shapes.outline(p, self.runs.parts, seen, point.zeros)
         fits = []
         for (layout, subgroup, offset), weights in found.items():

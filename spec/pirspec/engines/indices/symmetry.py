@@ -27,8 +27,8 @@ from pirspec.engines.indices.reordering import TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Items, Token, denoted
 from pirspec.engines.indices.world import Opaque, World
 from pirspec.engines.standins.coins import outcomes_of, spaces_of
-from pirspec.engines.standins.leaves import at_random, located
 from pirspec.engines.standins.scalars import Term, value
+from pirspec.engines.standins.symbolic_runs import at_random, located
 from pirspec.errors import ProtocolError
 from pirspec.harness.budget import HandDown
 from pirspec.harness.bytecode import steps

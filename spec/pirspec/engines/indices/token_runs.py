@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import attrs
 
 from pirspec.algebra.linear import echelon
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.tree import Tree, draw_limit
@@ -21,7 +21,7 @@ from pirspec.engines.indices.hooks import Hooks
 from pirspec.engines.indices.reordering import SteeredCoins, TokenCoins, Wanted
 from pirspec.engines.indices.tokens import Family, Token
 from pirspec.engines.indices.world import Indices, Opaque, Place, World
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.coins import outcomes_of
 from pirspec.engines.standins.scalars import Term
 from pirspec.harness.budget import HandDown
@@ -40,7 +40,7 @@ class Leaf:
     coins: TokenCoins
     queries: Sequence[Query]
     """One for each server."""
-    coefficients: leaves.Coefficients
+    coefficients: symbolic_runs.Coefficients
 
 
 class TokenRuns:
@@ -69,7 +69,7 @@ class TokenRuns:
         self.job.budget.check()
         each = self.job.case.instance.each_server(made)
         queries = [rows.sparse(x) for rows, x in zip(self.dense, each, strict=True)]
-        coefficients = leaves.Coefficients(queries, world.unknowns)
+        coefficients = symbolic_runs.Coefficients(queries, world.unknowns)
         self._require_independent(coefficients)
         return Leaf(user, coins, queries, coefficients)
 
@@ -78,7 +78,7 @@ class TokenRuns:
         for _ in tree:
             yield self.run(rank, tree.draw), *tree.weight()
 
-    def _require_independent(self, coefficients: leaves.Coefficients) -> None:
+    def _require_independent(self, coefficients: symbolic_runs.Coefficients) -> None:
         """C[a] and C[b] were treated as independent, which they are only if a is surely not b."""
         world = self.world
         used = {u for powers in coefficients.exponents for u, _ in powers} | {*world.unknowns.pins}
@@ -90,7 +90,7 @@ class TokenRuns:
                 self.dense[0].site,
             )
 
-    def instance(self, leaf: Leaf, random: Random, ends: Sequence[int] = ()) -> runs.Recipe:
+    def instance(self, leaf: Leaf, random: Random, ends: Sequence[int] = ()) -> real_runs.Recipe:
         """A real run among those that the leaf stands for. Call it within ``at_random``."""
         world, unknowns = self.world, self.world.unknowns
         world.draw_labels(random, ends)
@@ -106,7 +106,7 @@ class TokenRuns:
         if any(type(outcome) is Wanted for outcome in outcomes):
             with self.job.parties.user.on_stand_ins() as function:
                 function(self.p, user, SteeredCoins(self.p.field, outcomes))
-        return runs.Recipe([user], outcomes)
+        return real_runs.Recipe([user], outcomes)
 
     def cross_check(self, leaf: Leaf, seed: int) -> list[tuple[User, Queries]]:
         """Replay the leaf under several labellings. Returns the real users and their queries.
@@ -116,13 +116,15 @@ class TokenRuns:
         world, real = self.world, list[tuple[User, Queries]]()
         other = min(world.others or world.rest or {0})
         for number, ends in enumerate([(0, other), (other, 0), ()][: 3 if seed % 8 == 1 else 2]):
-            with leaves.at_random(world.unknowns, 3 * seed + number) as random:
+            with symbolic_runs.at_random(world.unknowns, 3 * seed + number) as random:
                 recipe = self.instance(leaf, random, ends)
-                sparse = [leaves.concrete(x, self._labels, world.unknowns) for x in leaf.queries]
+                sparse = [
+                    symbolic_runs.concrete(x, self._labels, world.unknowns) for x in leaf.queries
+                ]
                 sent = tuple(
                     [rows.sent(x, self.p.field.zero) for rows, x in zip(self.dense, sparse)]
                 )
-                leaves.cross_check(self.job, recipe, leaf.coins, [sent])
+                symbolic_runs.cross_check(self.job, recipe, leaf.coins, [sent])
             real.append((recipe.user, sent))
         return real
 
@@ -140,12 +142,16 @@ class TokenRuns:
         world, field, instance = self.world, self.p.field, self.job.case.instance
         if any(self.dense) and self.protocol.decode is not None:
             raise HandDown(f"the decoder is given dense rows. {AS_PAIRS}, or leave decode= out")
-        queries = tuple([leaves.as_received(instance, x, world.unknowns) for x in leaf.queries])
+        queries = tuple(
+            [symbolic_runs.as_received(instance, x, world.unknowns) for x in leaf.queries]
+        )
         if not any(self._stand_ins(queries)) and self._serves_all(queries):
             return True
         formal = [Query(map(self._formal, query.rows), query.subfield) for query in queries]
         if self.protocol.decode is not None:
-            weights = leaves.decoder_on_stand_ins(self.job, leaf.user, queries, self._adapted)
+            weights = symbolic_runs.decoder_on_stand_ins(
+                self.job, leaf.user, queries, self._adapted
+            )
             wanted = self._whole(map(id, leaf.user.wants))
             sides = self._sides_for(queries, weights)
             return any(gives_wanted(field, wanted, side, formal, weights) for side in sides)
@@ -251,7 +257,7 @@ class TokenRuns:
             (_UnseenCombination(),) if self.world.is_coded else Family(self.world.support, K).tokens
         )
         user = User.assembled(wants, knows, unseen, unseen)
-        weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
+        weights = symbolic_runs.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
         self.job.budget.check()
         Y = self._whole(range(K, K + len(knows)))  # as further messages, which no row holds
         return gives_wanted(self.p.field, self._whole(wants), Y, queries, weights)

@@ -31,7 +31,7 @@ from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.labels import decoders
 from pirspec.engines.labels.names import Label, LabelCoins, Shuffle
 from pirspec.engines.labels.tables import ADVICE
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.masking import Leaf, MaskingCoins, MaskSurveyor
 from pirspec.harness.budget import HandDown
 from pirspec.model import draws
@@ -147,7 +147,7 @@ class Labels(MaskSurveyor):
             return solve(self.field, wanted, known, named, track=False) is not None
         shuffles, count = [shuffle for (shuffle,) in by_item], len(user.wants)
         texts = self.job.parties.origin.texts
-        weights = leaves.decoder_on_stand_ins(
+        weights = symbolic_runs.decoder_on_stand_ins(
             self.job,
             user,
             queries,

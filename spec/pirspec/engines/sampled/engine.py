@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Servers
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.recovery import Miss, Recovery
@@ -169,9 +169,9 @@ def _observe(job: Job, numbers: range) -> _Observed:
         outcomes.clear()
         queries = instance.queries(user, Coins(p.field, noted))
         job.budget.check()
-        recipe = runs.Recipe([user], outcomes)
+        recipe = real_runs.Recipe([user], outcomes)
         if number == numbers.start:
-            runs.require_same(case, recipe, [queries])
+            real_runs.require_same(case, recipe, [queries])
         effort = _effort(job, queries)
         if not seen.failure and (case.protocol.decode or number % (1 + effort // 2_000) == 0):
             if miss := _sampled_miss(recovery, user, queries, coins):
@@ -193,7 +193,7 @@ def _effort(job: Job, queries: Queries) -> int:
 
 def _sighting(job: Job, seen: Sequence[Sent]) -> Sighting:
     case = job.case
-    views = tuple(runs.view(case.instance, sent) for sent in seen) if job.terms < 200 else None
+    views = tuple(real_runs.view(case.instance, sent) for sent in seen) if job.terms < 200 else None
     received = [
         freeform.from_text(case.p, sent) if isinstance(sent, str) else sent for sent in seen
     ]
@@ -214,12 +214,14 @@ def _sampled_miss(recovery: Recovery, user: User, queries: Queries, coins: Coins
     return recovery.miss_among(user, queries, [tuple(X), tuple(twin)])
 
 
-def _broken_lemma(job: Job, recipe: runs.Recipe, query: Any, rival: User) -> BrokenLemma | None:
+def _broken_lemma(
+    job: Job, recipe: real_runs.Recipe, query: Any, rival: User
+) -> BrokenLemma | None:
     case = job.case
     assert case.symmetry is not None
     secret = case.symmetry.secret_of(rival)
     lemma, served = lemmas.serves_secret(case, query, secret)
     if served is not False:
         return None
-    run = runs.describe(case, recipe)
-    return BrokenLemma(lemma=lemma, query=runs.seen(query), run=run, excluded=secret)
+    run = real_runs.describe(case, recipe)
+    return BrokenLemma(lemma=lemma, query=real_runs.seen(query), run=run, excluded=secret)

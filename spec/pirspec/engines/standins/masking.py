@@ -16,7 +16,7 @@ from random import Random
 from typing import Any, ClassVar, NamedTuple
 
 from pirspec.algebra.field import Field
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import seen_by
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law, Tally, table_limit
@@ -24,7 +24,7 @@ from pirspec.engines.frame.priors import Reader, prior_of
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.survey import Survey, Surveyor
 from pirspec.engines.frame.tree import Descent, Tree, draw_limit
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
 from pirspec.harness.party import Party
@@ -134,7 +134,7 @@ class MaskSurveyor(Surveyor):
         """A run at random, and an estimate of how many one situation has."""
         case, descent = self.case, Descent(Random(seed), self._limit)
         user = case.setting.draw(case.p, Coins.seeded(self.field, seed)).user
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             return self._run([user] * case.rounds, descent.draw), descent.leaves
 
     def cost(self) -> tuple[int, int, int]:
@@ -149,7 +149,7 @@ class MaskSurveyor(Surveyor):
         limit = table_limit(2 * self.job.terms * case.rounds)
         tallies, sizes = [Tally(limit) for _ in case.coalitions], Tally(10**6)
         survey.scalar_linear = self.instance.L == 1
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             for leaf, a, b in self._leaves(secret):
                 for servers, tally in zip(case.coalitions, tallies):
                     tally.add(self.key(leaf, seen_by(servers, leaf.sent)), a, b)
@@ -163,12 +163,14 @@ class MaskSurveyor(Surveyor):
         survey.download = sum((each[size] * size for size in each.counts), Fraction(0))
         return survey
 
-    def _recipe(self, leaf: Leaf, random: Random, extreme: int | None = None) -> runs.Recipe:
+    def _recipe(self, leaf: Leaf, random: Random, extreme: int | None = None) -> real_runs.Recipe:
         def decided(space: draws.Space) -> Any:
             return draws.sample(space, random) if extreme is None else self.extremes(space)[extreme]
 
         pairs = zip(leaf.spaces, leaf.outcomes)
-        return runs.Recipe(leaf.users, [decided(space) if x is None else x for space, x in pairs])
+        return real_runs.Recipe(
+            leaf.users, [decided(space) if x is None else x for space, x in pairs]
+        )
 
     def _cross_check(self, leaf: Leaf) -> list[Queries]:
         """The untouched code must make the same draws and send the same queries.
@@ -179,7 +181,7 @@ class MaskSurveyor(Surveyor):
         found = []
         for extreme in (None, 0, 1) if is_early else (None,):
             recipe = self._recipe(leaf, self._random, extreme)
-            real: Any = runs.replay(self.case, recipe, leaf.spaces)
+            real: Any = real_runs.replay(self.case, recipe, leaf.spaces)
             expected = [self._table(x, recipe.outcomes) for queries in leaf.sent for x in queries]
             if real is None or expected != [(x.rows, x.subfield) for xs in real for x in xs]:
                 raise HandDown("the code behaves differently on real values")
@@ -192,7 +194,7 @@ class MaskSurveyor(Surveyor):
     def _check_recovery(self, survey: Survey, leaf: Leaf, real: Sequence[Queries]) -> None:
         user = leaf.users[0]
         try:
-            survey.failure = leaves.failure(
+            survey.failure = symbolic_runs.failure(
                 self.job,
                 Unknowns(self.field),
                 lambda: self.recovers(user, leaf.sent[0]),
@@ -203,14 +205,14 @@ class MaskSurveyor(Surveyor):
             is_watched = isinstance(self.case.protocol.decode, Party)
             is_due = is_watched or self._replays < 64 or not self._replays % 7
             for queries in real if self.recover and is_due else ():
-                leaves.confirm_recovery(self.job, user, queries)
+                symbolic_runs.confirm_recovery(self.job, user, queries)
         except HandDown as doubt:
             survey.doubt = doubt.with_traceback(None)
 
-    def recipes(self, secret: Secret) -> Iterator[runs.Recipe]:
+    def recipes(self, secret: Secret) -> Iterator[real_runs.Recipe]:
         """A view that shows a leak may be as rare as one value of one mask."""
         most = min(8 * self.field.q + 64, 4 + _TERMS_FOR_A_WITNESS // (self.job.terms + 100))
-        with leaves.on_stand_ins(self.job):
+        with symbolic_runs.on_stand_ins(self.job):
             some = [leaf for leaf, _, _ in islice(self._leaves(secret), most)]
         random = Random(0)
         for extreme in (0, 1, *[None] * (1 + most // len(some))):

@@ -24,7 +24,7 @@ from typing import Any
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.survey import decide_by_secret
 from pirspec.engines.frame.verdict import Engine
-from pirspec.engines.standins import leaves
+from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.masking import Leaf, MaskingCoins, MaskSurveyor
 from pirspec.engines.sums import subspaces
 from pirspec.engines.sums.forms import (
@@ -137,7 +137,7 @@ class Sums(MaskSurveyor):
         expanded = [Query(map(_expanded, query.rows), query.subfield) for query in queries]
         if self.case.protocol.decode is None:
             return solve(self.field, wanted, known, expanded, track=False) is not None
-        weights = leaves.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
+        weights = symbolic_runs.decoder_on_stand_ins(self.job, user, queries, lambda decode: decode)
         return gives_wanted(self.field, wanted, known, expanded, weights)
 
 

@@ -24,11 +24,11 @@ from random import Random
 from types import SimpleNamespace
 from typing import Any
 
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.symmetric import Symmetry
 from pirspec.engines.frame.verdict import Engine
-from pirspec.engines.standins.leaves import confirm_recovery, on_stand_ins
+from pirspec.engines.standins.symbolic_runs import confirm_recovery, on_stand_ins
 from pirspec.engines.supports import recovery
 from pirspec.engines.supports.containers import Containers, Table
 from pirspec.engines.supports.draws import DrawLog
@@ -132,7 +132,7 @@ class _Run:
 
         def described(c: Any) -> Hashable:
             if type(c) is not Product:
-                return c.number
+                return int(c.number)
             number, first = groups.setdefault(frozenset(c.powers.items()), (len(groups), c))
             return number, (c.scale / first.scale).number
 
@@ -153,7 +153,9 @@ class _Run:
             user = User.trusted(p.K, [W], [{j: values.of(self.C[j]) for j in sorted(S)}])
             query = Query([[(i, values.of(c)) for i, c in row] for row in self.query.rows])
             outcomes, spaces = self.coins.real(S, values)
-            if runs.replay(self.job.case, runs.Recipe([user], outcomes), spaces) != [(query,)]:
+            if real_runs.replay(self.job.case, real_runs.Recipe([user], outcomes), spaces) != [
+                (query,)
+            ]:
                 raise HandDown("the code, when run, does not do what its source was read to do")
         return user, (query,)
 

@@ -43,11 +43,11 @@ class Polynomial:
         else:
             c = weights.get(0, zero)
             u, v = c and weights.get(1, zero) / c, one
-            powers = range(self.degree + 1)
+            degrees = range(self.degree + 1)
             if (
                 not c
                 or type(u) is not Element
-                or any(weights.get(k, zero) - c * u**k for k in powers)
+                or any(weights.get(k, zero) - c * u**k for k in degrees)
             ):
                 raise HandDown("a polynomial is used other than by evaluating it at a fixed point")
         scale, powers = self.scale, dict[int, int]()
@@ -113,7 +113,7 @@ class Sum(Unseen):
     def __neg__(self) -> Any:
         return self * -self.field.one
 
-    def __sub__(self, other: Any) -> Sum:
+    def __sub__(self, other: Any) -> Any:
         return self + -(self.field.one * other)
 
     def __rsub__(self, other: Any) -> Any:

@@ -97,7 +97,7 @@ class Product(Unseen):
         if not other:
             return self
         for a, b in ((self, other), (other, self)):
-            ratio = a / b
+            ratio: Any = a / b
             if type(ratio) is Element:
                 return b * (ratio + 1)
             match list(ratio.powers.items()):
@@ -114,7 +114,7 @@ class Product(Unseen):
     __rmul__ = __mul__
     __radd__ = __add__
 
-    def __bool__(self) -> bool:
+    def __bool__(self) -> bool:  # type: ignore[override]
         return True
 
     def __eq__(self, other: Any) -> bool:  # type: ignore[override]

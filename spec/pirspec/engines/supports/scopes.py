@@ -29,7 +29,7 @@ _SYNTAX = frozenset(_KINDS.split())
 class Scope:
     variables: dict[str, Any]
     outer: Scope | None
-    function: FunctionType
+    function: Any  # a FunctionType, which mypy would take for a method
     """The outermost function, whose globals these are."""
 
     def inner(self, names: Iterable[str]) -> Scope:
@@ -84,7 +84,7 @@ def _definition(code: CodeType, text: str) -> ast.FunctionDef | None:
         return None
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
-            first = min(x.lineno for x in (node, *node.decorator_list))
+            first = min([node.lineno, *(x.lineno for x in node.decorator_list)])
             if first == code.co_firstlineno:
                 if part := next(filter(_is_foreign, _parts(node.body)), None):
                     raise unlisted(part, code.co_filename)

@@ -12,7 +12,7 @@ class OutOfSteps(Exception):
     """One attempt has used up its steps."""
 
 
-class Budget:
+class Effort:
     """A deadline, the steps left in all, and those left to the current attempt."""
 
     def __init__(self, seconds: float = inf, total: float = inf) -> None:

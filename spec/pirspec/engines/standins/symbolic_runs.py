@@ -1,4 +1,4 @@
-"""What the two symbolic engines do alike with one symbolic run."""
+"""What the symbolic engines do alike with one symbolic run."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 
 from pirspec.algebra.field import Element
 from pirspec.algebra.forms import NotLinear
-from pirspec.engines.frame import runs
+from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.recovery import Recovery
 from pirspec.engines.frame.tree import Descent, Tree, draw_limit
@@ -178,10 +178,10 @@ def at_random(unknowns: Unknowns, seed: int) -> Iterator[Random]:
 
 
 def cross_check(
-    job: Job, recipe: runs.Recipe, coins: SymbolicCoins, sent: Sequence[Queries]
+    job: Job, recipe: real_runs.Recipe, coins: SymbolicCoins, sent: Sequence[Queries]
 ) -> None:
     """The untouched code, on real values, must make the same draws and send the same queries."""
-    if runs.replay(job.case, recipe, spaces_of(coins)) != list(sent):
+    if real_runs.replay(job.case, recipe, spaces_of(coins)) != list(sent):
         raise HandDown("the code behaves differently on real values")
 
 
@@ -197,7 +197,7 @@ def failure(
     job: Job,
     unknowns: Unknowns,
     recovers: Callable[[], bool],
-    instance: Callable[[Random], runs.Recipe],
+    instance: Callable[[Random], real_runs.Recipe],
 ) -> FailedRecovery | None:
     """None if ``recovers()`` holds for all values of the unknowns, else a concrete failure.
 
@@ -220,7 +220,7 @@ def failure(
             for seed in range(4):
                 with at_random(unknowns, seed) as random:
                     recipe = instance(random)
-                for queries in (runs.replay(case, recipe) or [])[:1]:
+                for queries in (real_runs.replay(case, recipe) or [])[:1]:
                     verdict = recovery.by_algebra(recipe.user, queries)
                     if not verdict and (
                         miss := recovery.quick_miss(recipe.user, queries, thorough=verdict is False)

@@ -51,7 +51,7 @@ class Variable(NamedTuple):
 
 
 @attrs.define
-class Reach:
+class Reachable:
     code: list[CodeType] = attrs.Factory(list)
     """The author's code."""
     names: set[str] = attrs.Factory(lambda: set(_CALLED_BY_PYTHON.split()))
@@ -90,10 +90,12 @@ class Reach:
         return {code.co_filename for code in self.code}
 
 
-def reach(*roots: Any) -> Reach:
+def reachable(*roots: Any) -> Reachable:
     """What the given functions or values can get at."""
     homes = (root.__globals__.get("__name__") for root in roots if type(root) is FunctionType)
-    walk = _Walk(Reach(packages={*map(package_of, homes)} - {*sys.stdlib_module_names, "pirspec"}))
+    walk = _Walk(
+        Reachable(packages={*map(package_of, homes)} - {*sys.stdlib_module_names, "pirspec"})
+    )
     for root in roots:
         walk.queue([root], "the protocol", defined_at(root))
     return walk.finish()
@@ -125,14 +127,14 @@ def _is_generated(member: Any) -> bool:
 
 
 class _Walk:
-    def __init__(self, found: Reach) -> None:
+    def __init__(self, found: Reachable) -> None:
         self.found = found
         self.pending: list[Use] = []
         self.seen: dict[int, Any] = {}
         self.holders: list[tuple[Any, Site]] = []
         """Classes, and modules held as values. Any attribute that the code names may be taken."""
 
-    def finish(self) -> Reach:
+    def finish(self) -> Reachable:
         while self.pending:
             while self.pending:
                 self.visit(*self.pending.pop())
