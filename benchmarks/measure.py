@@ -22,9 +22,11 @@ def measure(command: list[str]) -> Measured:
     return Measured(time.perf_counter() - start, usage.ru_maxrss / unit, output)
 
 
-def check(target: str, K: object, M: object, q: object, *options: str) -> Measured:
+def check(
+    target: str, K: object, M: object, q: object, *options: str, python: str = sys.executable
+) -> Measured:
     sizes = ["-K", str(K), "-M", str(M), "-q", str(q)]
-    return measure([sys.executable, "-m", "pirspec", "check", target, *sizes, "--json", *options])
+    return measure([python, "-m", "pirspec", "check", target, *sizes, "--json", *options])
 
 
 def table(*columns: str) -> None:
