@@ -44,16 +44,24 @@ def runs(version: str, environment: "dict[str, str]") -> bool:
     return bool(python) and not subprocess.run([python, "-V"], capture_output=True).returncode
 
 
+def test(arguments: "list[str]") -> int:
+    """Unless -e picks an environment, the Pythons share the tests and run side by side."""
+    environment = with_pyenv()
+    if not any(argument.startswith("-e") for argument in arguments):
+        found = [x for x in ("3.11", "3.12", "3.13") if runs(x, environment)]
+        each = (os.cpu_count() or 1) // max(len(found), 1)
+        environment["PIRSPEC_SHARE_AMONG"] = " ".join(found)
+        environment["PIRSPEC_PROCESSES"] = str(each if each > 1 else 0)
+        arguments = ["run-parallel", "--parallel=all", "--parallel-no-spinner", *arguments]
+    return subprocess.call([PYTHON, "-m", "tox", *arguments], cwd=ROOT, env=environment)
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("pirspec needs Python 3.11 or later. Run this script with one.")
     if arguments[:1] == ["test"]:
         install("tox", "tox>=4.32")
-        environment = with_pyenv()
-        if not arguments[1:]:
-            found = (x for x in ("3.11", "3.12", "3.13") if runs(x, environment))
-            environment.setdefault("PIRSPEC_SHARE_AMONG", " ".join(found))
-        return subprocess.call([PYTHON, "-m", "tox", *arguments[1:]], cwd=ROOT, env=environment)
+        return test(arguments[1:])
     install("pirspec", "--editable", str(ROOT))
     with subprocess.Popen([PYTHON.with_name("pirspec"), *arguments]) as process:
         try:

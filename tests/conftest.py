@@ -89,7 +89,10 @@ def ctrl_c():
 HEAVY = (
     "cli/test_check.py::test_a_size_out_of_reach",
     "cli/test_check.py::test_with_no_arguments",
+    "cli/test_check.py::test_many_protocols",
     "cli/test_new.py::test_the_new_protocol",
+    "cli/test_own_setting.py::test_sampling",
+    "conformance/test_workers.py::test_results_do_not_depend",
     "converses/test_game.py",
     "engines/test_limits.py::test_a_protocol_that_fills",
     "engines/test_limits.py::test_privacy_is_decided",
@@ -100,7 +103,7 @@ HEAVY = (
     "gallery/test_family_figures.py",
     "gallery/test_figures.py",
     "gallery/test_gallery.py",
-    "generated/test_agreement.py",
+    "generated/",
     "impl/test_family.py::test_each_is",
     "harness/test_layers.py",
     "harness/test_smaller.py",
@@ -116,7 +119,8 @@ HEAVY = (
 
 ON_EVERY_PYTHON = (
     "engines/test_hooks.py",
-    "engines/test_reach.py",
+    "engines/test_reach.py::test_large_sizes",
+    "engines/test_supports.py",
     "harness/test_cloning.py",
     "harness/test_memory.py",
     "harness/test_open.py",
@@ -125,21 +129,22 @@ ON_EVERY_PYTHON = (
 """These bear on bytecode and on the built-in types, which change with the version."""
 
 
-def is_ours_to_run(name):
-    """The Pythons that PIRSPEC_SHARE_AMONG lists share the other tests, each test to one."""
+def is_our_share(name):
+    """The Pythons that PIRSPEC_SHARE_AMONG lists share the tests, each test to one."""
     among = os.environ.get("PIRSPEC_SHARE_AMONG", "").split()
-    if not among or name.startswith(ON_EVERY_PYTHON):
-        return True
-    # The cases of one test stay together, since they often share work.
-    function = name.partition("[")[0]
-    return among[zlib.crc32(function.encode()) % len(among)] == "{}.{}".format(*sys.version_info)
+    # Tests that share work stay together: the cases of one function, and each file of generated/.
+    group = name.partition("::" if name.startswith("generated/") else "[")[0]
+    ours = "{}.{}".format(*sys.version_info)
+    return not among or among[zlib.crc32(group.encode()) % len(among)] == ours
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    names = {item: item.nodeid.removeprefix("tests/") for item in items}
-    config.hook.pytest_deselected(items=[x for x in items if not is_ours_to_run(names[x])])
-    items[:] = [item for item in items if is_ours_to_run(names[item])]
+    kept, left = [], []
     for item in items:
-        if names[item].startswith(HEAVY):
+        name = item.nodeid.removeprefix("tests/")
+        (kept if is_our_share(name) or name.startswith(ON_EVERY_PYTHON) else left).append(item)
+        if name.startswith(HEAVY) or not is_our_share(name):  # one Python's coverage is enough
             item.add_marker("heavy")
+    config.hook.pytest_deselected(items=left)
+    items[:] = kept

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from pirspec.cli import main
-from pirspec.search import budget, search
+from pirspec.search import effort, search
 
 
 @pytest.fixture(autouse=True)
@@ -93,7 +93,7 @@ def test_csv_has_no_fraction_that_could_be_read_as_a_date():
 
 
 def test_out_of_time(monkeypatch):
-    monkeypatch.setattr(budget, "monotonic", count().__next__)
+    monkeypatch.setattr(effort, "monotonic", count().__next__)
     line = "search pcsi-i -K 9 -M 4 -q 3 --timeout 500"
     result, shown = run(f"{line} --json"), run(line)
     (entry,) = json.loads(result.stdout)["results"]
@@ -108,7 +108,7 @@ def test_an_interrupt_prints_what_is_known(flags, monkeypatch, tmp_path):
     def interrupt(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(budget.Budget, "spend", interrupt)
+    monkeypatch.setattr(effort.Budget, "spend", interrupt)
     result = run(f"search csi-i -K 4 -M 2 -q 2 --json {flags}")
     (entry,) = json.loads(result.stdout)["results"]
     assert (result.exit_code, entry["download"], entry["optimal"]) == (3, 4, False)
@@ -147,7 +147,7 @@ def test_emit(tmp_path):
     ],
 )
 def test_a_wrong_call_is_refused_before_any_search(line, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(budget.Budget, "spend", lambda self: pytest.fail("the search began"))
+    monkeypatch.setattr(effort.Budget, "spend", lambda self: pytest.fail("the search began"))
     (mine := tmp_path / "mine.py").write_text("mine")
     result = run(f"search {line}")
     assert (result.exit_code, result.stdout) == (2, "")

@@ -3,7 +3,7 @@ from itertools import count
 import pytest
 
 from pirspec import InputError, Params, Protocol, Setting
-from pirspec.search import budget, search
+from pirspec.search import effort, search
 from pirspec.search.sweep import sizes
 from pirspec.theory.distribution import joint
 from pirspec.theory.privacy import is_private
@@ -41,7 +41,7 @@ def test_emitted_protocols_meet_the_definitions(setting, Ks, q):
 @pytest.mark.parametrize("setting", Setting)
 def test_a_stopped_search_emits_a_sound_protocol_and_claims_no_more(setting, monkeypatch):
     assert "No scalar-linear protocol over GF(3) needs less" in search(setting, 3, 2, 3).source()
-    monkeypatch.setattr(budget, "monotonic", count().__next__)
+    monkeypatch.setattr(effort, "monotonic", count().__next__)
     result = search(setting, 3, 2, 3, timeout=0.5)
     assert "stopped before it could exclude less" in result.source()
     assert_holds_by_definition(result)
@@ -67,6 +67,6 @@ def test_long_tables_are_wrapped(setting, size):
 
 
 def test_an_enormous_table_is_refused(monkeypatch):
-    monkeypatch.setattr(budget, "monotonic", count().__next__)
+    monkeypatch.setattr(effort, "monotonic", count().__next__)
     with pytest.raises(InputError, match="would list up to 167,960 words"):
         search("pcsi-i", 20, 10, 2, timeout=1).source()

@@ -4,7 +4,7 @@ from itertools import count
 import pytest
 
 from pirspec import InputError, Params, Query, Setting
-from pirspec.search import bounds, budget, search
+from pirspec.search import bounds, effort, search
 from pirspec.search.mixture import cheapest, expected, worst
 from pirspec.search.sweep import sizes, sweep
 from pirspec.search.words import to_words
@@ -108,7 +108,7 @@ def test_bounds_are_true_wherever_time_runs_out(setting, size, monkeypatch):
     least, mean = oracle.least(Setting(setting), *size)
     results = []
     for ticks in (1 + n**2 for n in count()):
-        monkeypatch.setattr(budget, "monotonic", count().__next__)
+        monkeypatch.setattr(effort, "monotonic", count().__next__)
         results.append(result := search(setting, *size, timeout=ticks))
         assert result.lower_bound <= least <= result.download
         assert result.expected_lower_bound <= mean <= result.expected_download
@@ -121,7 +121,7 @@ def test_bounds_are_true_wherever_time_runs_out(setting, size, monkeypatch):
 
 @pytest.mark.parametrize("setting", Setting)
 def test_the_largest_size_stops_when_told(setting, monkeypatch):
-    monkeypatch.setattr(budget, "monotonic", clock := count().__next__)
+    monkeypatch.setattr(effort, "monotonic", clock := count().__next__)
     result = search(setting, 64, 30, 257, timeout=10)
     assert not result.optimal
     assert clock() == 12
@@ -133,7 +133,7 @@ def test_an_interrupt_keeps_finished_sizes_and_the_bounds_of_the_current_one(mon
 
     def starting(size):
         if size == (5, 2, 2):
-            monkeypatch.setattr(budget.Budget, "spend", interrupt)
+            monkeypatch.setattr(effort.Budget, "spend", interrupt)
 
     found = sweep(Setting.CSI_I, [(4, 2, 2), (5, 2, 2), (6, 2, 2)], 60, starting)
     assert [(r.K, r.download, r.optimal) for r in found.results] == [(4, 2, True), (5, 5, False)]
