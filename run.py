@@ -40,8 +40,10 @@ def with_pyenv() -> "dict[str, str]":
 
 
 def runs(version: str, environment: "dict[str, str]") -> bool:
-    python = shutil.which(f"python{version}", path=environment["PATH"])
-    return bool(python) and not subprocess.run([python, "-V"], capture_output=True).returncode
+    """Each folder is tried, since pyenv puts first a shim that may not work."""
+    folders = environment["PATH"].split(os.pathsep)
+    found = filter(None, (shutil.which(f"python{version}", path=folder) for folder in folders))
+    return any(not subprocess.run([x, "-V"], capture_output=True).returncode for x in found)
 
 
 def test(arguments: "list[str]") -> int:
