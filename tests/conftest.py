@@ -129,13 +129,15 @@ ON_EVERY_PYTHON = (
 """These bear on bytecode and on the built-in types, which change with the version."""
 
 
+AMONG = os.environ.get("PIRSPEC_SHARE_AMONG", "").split()
+"""The Pythons that share the tests, each test going to one. With none, this one runs them all."""
+OURS = "{}.{}".format(*sys.version_info)
+
+
 def is_our_share(name):
-    """The Pythons that PIRSPEC_SHARE_AMONG lists share the tests, each test to one."""
-    among = os.environ.get("PIRSPEC_SHARE_AMONG", "").split()
     # Tests that share work stay together: the cases of one function, and each file of generated/.
     group = name.partition("::" if name.startswith("generated/") else "[")[0]
-    ours = "{}.{}".format(*sys.version_info)
-    return not among or among[zlib.crc32(group.encode()) % len(among)] == ours
+    return not AMONG or AMONG[zlib.crc32(group.encode()) % len(AMONG)] == OURS
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -144,7 +146,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         name = item.nodeid.removeprefix("tests/")
         (kept if is_our_share(name) or name.startswith(ON_EVERY_PYTHON) else left).append(item)
-        if name.startswith(HEAVY) or not is_our_share(name):  # one Python's coverage is enough
+        is_measured_elsewhere = OURS in AMONG and not is_our_share(name)
+        if name.startswith(HEAVY) or is_measured_elsewhere:
             item.add_marker("heavy")
     config.hook.pytest_deselected(items=left)
     items[:] = kept
