@@ -108,7 +108,7 @@ def test_an_interrupt_prints_what_is_known(flags, monkeypatch, tmp_path):
     def interrupt(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(effort.Budget, "spend", interrupt)
+    monkeypatch.setattr(effort.Effort, "spend", interrupt)
     result = run(f"search csi-i -K 4 -M 2 -q 2 --json {flags}")
     (entry,) = json.loads(result.stdout)["results"]
     assert (result.exit_code, entry["download"], entry["optimal"]) == (3, 4, False)
@@ -147,7 +147,7 @@ def test_emit(tmp_path):
     ],
 )
 def test_a_wrong_call_is_refused_before_any_search(line, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(effort.Budget, "spend", lambda self: pytest.fail("the search began"))
+    monkeypatch.setattr(effort.Effort, "spend", lambda self: pytest.fail("the search began"))
     (mine := tmp_path / "mine.py").write_text("mine")
     result = run(f"search {line}")
     assert (result.exit_code, result.stdout) == (2, "")

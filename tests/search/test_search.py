@@ -133,7 +133,7 @@ def test_an_interrupt_keeps_finished_sizes_and_the_bounds_of_the_current_one(mon
 
     def starting(size):
         if size == (5, 2, 2):
-            monkeypatch.setattr(effort.Budget, "spend", interrupt)
+            monkeypatch.setattr(effort.Effort, "spend", interrupt)
 
     found = sweep(Setting.CSI_I, [(4, 2, 2), (5, 2, 2), (6, 2, 2)], 60, starting)
     assert [(r.K, r.download, r.optimal) for r in found.results] == [(4, 2, True), (5, 5, False)]
