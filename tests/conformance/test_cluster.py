@@ -22,11 +22,16 @@ print(cluster.scheduler_address, flush=True)
 input()
 """
 CLIENT = """
-import os, signal, sys
+import psutil, sys
 from distributed import Client
 from pirspec.cli import main
-count = Client.nthreads
-Client.nthreads = lambda client: os.kill(int(sys.argv[2]), signal.SIGSTOP) or count(client)
+def freeze_and_count(client, count=Client.nthreads):
+    scheduler = psutil.Process(int(sys.argv[2]))
+    scheduler.suspend()
+    while scheduler.status() != psutil.STATUS_STOPPED:  # a signal takes a moment to arrive
+        pass
+    return count(client)
+Client.nthreads = freeze_and_count
 main(["check", "mpc", "--timeout", "2", "--scheduler", sys.argv[1]])
 """
 

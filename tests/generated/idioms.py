@@ -202,12 +202,13 @@ IDIOMS = {
         "rows = [list(row) for row in @]\nreturn Query([*rows, rows[0]])",
         "return Query([*@, [(0, 0)]])",
         "return Query([*@, []])",
-        "rows = [dict(row) for row in @]\n"
-        "return Query.from_matrix([[row.get(j, 0) for j in range(p.K)] for row in rows])",
-        "rows = [list(row) for row in @]\nG = [[0] * p.K for _ in rows]\n"
-        "for r, row in enumerate(rows):\n    for i, e in row:\n        G[r][i] += e\n"
-        "return Query.from_matrix(G)",
         faults=[
+            # Dense rows mislead a decoder that reads the query's indices.
+            "rows = [dict(row) for row in @]\n"
+            "return Query.from_matrix([[row.get(j, 0) for j in range(p.K)] for row in rows])",
+            "rows = [list(row) for row in @]\nG = [[0] * p.K for _ in rows]\n"
+            "for r, row in enumerate(rows):\n    for i, e in row:\n        G[r][i] += e\n"
+            "return Query.from_matrix(G)",
             "return Query(list(@)[1:])",
             "return Query(list(@)[::-1])",
             "return Query([sorted(row, key=lambda term: term[0]) for row in @])",

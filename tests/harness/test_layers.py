@@ -96,7 +96,7 @@ def put_old_bugs_back(patch):
         """A first attempt on tokens is abandoned, and its effects stay."""
         if values == range(self.world.p.K):
             with contextlib.suppress(HandDown):
-                self._selected(test)
+                self._selected(values, test)
         return select(self, values, test, *reads)
 
     patch.setattr(hooks, "sort", sort_a_copy)
