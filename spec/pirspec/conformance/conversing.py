@@ -7,7 +7,6 @@ from math import floor
 import attrs
 
 from pirspec.bounds.finding import best_bound
-from pirspec.bounds.ruled_out import Hidden, ruled_out
 from pirspec.bounds.settling import STEPS, bound_beside
 from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Case
@@ -59,6 +58,8 @@ def with_converse(result: Result, findings: Findings) -> Result:
 
 def _short_query(job: Job, public: Case, steps: int) -> ShortQuery | None:
     """The converses hold for each query on its own, so the shortest of a few is tried."""
+    from pirspec.bounds.ruled_out import Hidden, ruled_out  # it brings NumPy, which is slow to load
+
     p, instance, setting = job.case.p, job.case.instance, public.setting
     coins, terms = Coins.seeded(p.field, "short query"), 0
     queries: list[Query] = []
