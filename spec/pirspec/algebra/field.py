@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import threading
 import weakref
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NoReturn
@@ -136,8 +137,8 @@ class ElementNumber:
 
     __slots__ = ()
 
-    def _element_of(self, field: Field) -> Element:
-        raise NotImplementedError
+    @abstractmethod
+    def _element_of(self, field: Field) -> Element: ...
 
 
 class Field:
