@@ -3,9 +3,9 @@
 from measure import check, row, table
 
 WORK = {
-    "One symbolic check": ("grs", 14, 7, 16),
+    "One symbolic check": ("grs", 13, 6, 16),
     "One exhaustive check": ("mpc", 8, 1, 2, "--method", "exhaustive"),
-    "A sweep": ("grs", "10..13", "1..12", 16),
+    "A sweep": ("grs", "10..12", "1..11", 16),
 }
 
 if __name__ == "__main__":

@@ -45,10 +45,12 @@ ENGINE = Engine("symbolic supports", "symbolic")
 
 _FEW_SITUATIONS = 50_000
 """Up to so many are left to the coefficient engine, which runs the code itself and can refute."""
+_FEW_FOR_EACH_MESSAGE = 1_000
+"""With few messages this engine is cheap, so it starts sooner."""
 
 
 def decide(job: Job) -> None:
-    if _followed(job).situations(1) > _FEW_SITUATIONS:
+    if _followed(job).situations(1) > min(_FEW_SITUATIONS, _FEW_FOR_EACH_MESSAGE * job.case.p.K):
         prove(job)
 
 
