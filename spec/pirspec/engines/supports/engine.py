@@ -50,7 +50,12 @@ _FEW_FOR_EACH_MESSAGE = 1_000
 
 
 def decide(job: Job) -> None:
-    if _followed(job).situations(1) > min(_FEW_SITUATIONS, _FEW_FOR_EACH_MESSAGE * job.case.p.K):
+    """Where it does not apply it leaves no note, since the protocol has nothing to mend."""
+    try:
+        situations = _followed(job).situations(1)
+    except HandDown:
+        return
+    if situations > min(_FEW_SITUATIONS, _FEW_FOR_EACH_MESSAGE * job.case.p.K):
         prove(job)
 
 
