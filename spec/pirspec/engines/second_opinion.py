@@ -60,7 +60,7 @@ def _small_sizes(job: Job) -> Iterator[Params]:
 
 
 def _agrees_at(job: Job, p: Params, decide: Callable[[Job], None]) -> bool | None:
-    """None if either cannot tell."""
+    """Whether the engine and enumeration give the same verdicts. None if either gives none."""
     budget = Budget(job.budget.left(), plan=_CHEAP_SECONDS)
     try:
         ours = job_for(attrs.evolve(job.case, p=p, rounds=1), budget, job.parties)

@@ -429,7 +429,7 @@ class TokenSet(Opaque):
         return self._wrapped(self._items - self._of(other))
 
     def _taken_from(self, other: Any) -> TokenSet:
-        """Not __rsub__, which ``numbers -= tokens`` would use without changing ``numbers``."""
+        """``other - self``. As __rsub__ it would serve ``-=`` too, and leave ``other`` as it is."""
         result = self._wrapped(self._of(other) - self._items)
         result._frozen = type(other) is frozenset
         return result

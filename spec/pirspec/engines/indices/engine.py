@@ -321,7 +321,7 @@ class _Indices:
         return chance, sum((scale * sum(w.values()) for _, _, w, scale in fits), Fraction(0))
 
     def _figures(self, found: Shapes) -> Leakage | None:
-        """They are exact if each real query has one shape only."""
+        """The measures of the leak, or None. Shapes give them only if each real query has one."""
         for layout, _, _ in found:
             if set(layout.sizes) - {1} or any(type(entry) is int for entry in layout.entries):
                 return None

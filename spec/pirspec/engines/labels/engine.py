@@ -48,7 +48,7 @@ _MIXED = (
 
 
 def decide(job: Job) -> None:
-    """It says nothing of a protocol in which the trial runs shuffle no list of that length."""
+    """A protocol whose trial runs shuffle no list of L items is passed over, without a note."""
     L = job.case.instance.L
     if L > 1 and ("shuffled", L, 0) in job.spaces:
         decide_by_secret(job, Labels)

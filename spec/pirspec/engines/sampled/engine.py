@@ -1,4 +1,8 @@
-"""Retrieve for real, in batches. Each batch is first guessed at, and then learned from."""
+"""The sampled engine: real retrievals, in batches. It can refute, and never proves.
+
+A guesser is tested on each batch before it learns from it, so every test is on fresh queries.
+``game`` says why that bounds the chance of a false alarm.
+"""
 
 from __future__ import annotations
 

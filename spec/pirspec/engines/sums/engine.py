@@ -45,7 +45,7 @@ ENGINE = Engine("symbolic sums", "symbolic")
 
 
 def decide(job: Job) -> None:
-    """It says nothing of a protocol in which the trial runs show no sign of such masks."""
+    """A protocol whose trial runs draw no such masks is passed over, without a note."""
     p, kinds = job.case.p, list[type[Sums]]()
     drawn = {kind for kind, count, _ in job.spaces if count == p.q}
     if p.N == 1 and "element" not in drawn:

@@ -17,7 +17,7 @@ CONSTANT = 0
 
 
 class Sum(Sealed, SymbolicScalar):
-    """It holds at least one mask. Each operation gives what it would for any values, or refuses."""
+    """A coefficient with a mask in it. An operation is right for all values, or it hands down."""
 
     __slots__ = ("_terms", "field")
     _reason = (
@@ -131,7 +131,7 @@ class ElementCoins(MaskingCoins):
 
 
 class EagerCoins(ElementCoins):
-    """So is each nonzero element, and each choice among the numbers of all the elements."""
+    """Coins that also leave unknown each nonzero element, and each choice of an element's number."""
 
     def nonzero(self, excluding: Any = None) -> Any:
         if excluding is None and self._field.q > 2:
