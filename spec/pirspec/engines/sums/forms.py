@@ -131,7 +131,7 @@ class ElementCoins(MaskingCoins):
 
 
 class EagerCoins(ElementCoins):
-    """Coins that also leave unknown each nonzero element, and each choice of an element's number."""
+    """Coins that also leave unknown each nonzero element, and each drawn element number."""
 
     def nonzero(self, excluding: Any = None) -> Any:
         if excluding is None and self._field.q > 2:
