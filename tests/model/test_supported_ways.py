@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from pirspec import GF, Coins, InputError, Query, Situation, protocol, setting
+from pirspec import GF, Coins, InputError, Params, Query, Situation, protocol, setting
 from pirspec.conformance import Report, check, replay, strategies
+from pirspec.model.query import validated
 from pirspec.theory.enumeration import law
 
 F = GF(3)
@@ -67,6 +68,7 @@ def shrinking(coins):
         (lambda _: Query.from_matrix([1, 0]), "list of rows"),
         (lambda _: Query.from_matrix([{0: 1}]), "list of rows"),
         (lambda _: Query.from_matrix([[1]], parts=0), "number of parts"),
+        (lambda _: validated(Params(2, 0, 5), Query.from_matrix([[1, 0]]), 1), r"\(G, parts=L"),
     ],
 )
 def test_bad_input_is_named(use, message):

@@ -154,7 +154,8 @@ def index(p: Params, value: Any, parts: int | None = None) -> Index:
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise InputError(
             f"with parts=, each index is a pair (message, part), and {shown(value)} is not. "
-            "Write a term as ((i, k), c), also when there is one part."
+            "Write a term as ((i, k), c), also when there is one part. For a matrix, give "
+            "Query.from_matrix(G, parts=L)."
         )
     return _below(p.K, value[0], "message"), _below(parts, value[1], "part")
 
