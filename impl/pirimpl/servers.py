@@ -83,12 +83,11 @@ def _as_for_one_server(p: Params, queries: Sequence[Query]) -> Query:
     """The rows that were fetched. With several servers, that is what two queries differ by."""
     rows: Sequence[Sequence[tuple[Any, Element]]] = queries[0].rows
     if p.N > 1:
-        without, with_it = (queries[n].rows for n in in_turn(p, queries)[:2])
-        extra = [term for row in with_it for term in row]
-        for row in without:
-            for term in row:
-                extra.remove(term)
-        rows = [extra]
+        sums = [[term for row in queries[n].rows for term in row] for n in in_turn(p, queries)]
+        without, with_it = sums[:2]
+        while without and without[-1] == with_it[-1]:
+            del without[-1], with_it[-1]
+        rows = [with_it[len(without) :]]
     return Query([[(i, c) for (i, _), c in row] for row in rows], queries[0].subfield)
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import Any, NoReturn
 
 from pirspec.algebra.field import Element, Field
-from pirspec.algebra.linear import Vector, accumulate
+from pirspec.algebra.linear import Column, Vector, accumulate
 from pirspec.errors import Signal
 
 Symbol = tuple[int, int]
@@ -20,6 +21,16 @@ class SymbolicScalar:
     """Base of the engines' stand-ins for elements, which a Form accepts as scalars."""
 
     __slots__ = ()
+
+    def _monomial(self) -> Hashable:
+        """Scalars for which this is the same can be added without learning their values."""
+        return None
+
+
+def like_terms_added(terms: Iterable[tuple[Column, Any]]) -> list[tuple[Column, Any]]:
+    """The same sum, in which unknowns that cancel have done so, whatever stood between them."""
+    alike = (((i, c._monomial() if isinstance(c, SymbolicScalar) else None), c) for i, c in terms)
+    return [(i, c) for (i, _), c in accumulate({}, alike).items()]
 
 
 class Form:

@@ -14,7 +14,7 @@ from math import gcd
 from typing import Any
 
 from pirspec.algebra.field import Field
-from pirspec.algebra.forms import Form, NotLinear, Symbol, terms_of
+from pirspec.algebra.forms import Form, NotLinear, Symbol, like_terms_added, terms_of
 from pirspec.algebra.linear import Vector, accumulate, add_multiple, eliminate, prune
 from pirspec.model.instance import Instance
 from pirspec.model.query import Query, Terms, trace_steps
@@ -125,17 +125,19 @@ def gives_wanted(
     """Whether each weighted sum of the answers and Y is its wanted sum, on every database."""
     rows = _rows(field, queries)
     for target, weights in zip(wanted, decoder, strict=True):
-        total: Vector[Any] = {}
+        total: list[tuple[Any, Any]] = []
         for source, k in sorted(weights, reverse=True):  # Y last, for the reason given in solve
             weight = weights[source, k]
             terms, steps = rows[source] if source >= 0 else (known[~source], range(1))
             if k == 0 and len(steps) == 1 and weight is field.one:
-                accumulate(total, terms)
+                total += terms
             elif k == 0 and len(steps) == 1:
-                accumulate(total, [(i, weight * c) for i, c in terms])
+                total += [(i, weight * c) for i, c in terms]
             else:
                 form = sum_form(field, terms, [k + step for step in steps]).items()
-                accumulate(total, [((_OWN, i, j) if j else i, weight * c) for (i, j), c in form])
-        if total != accumulate({}, target):
+                total += [((_OWN, i, j) if j else i, weight * c) for (i, j), c in form]
+        if len(queries) > 1:  # most of what one server adds, another takes away
+            total = like_terms_added(total)
+        if accumulate({}, total) != accumulate({}, target):
             return False
     return True

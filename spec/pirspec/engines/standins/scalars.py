@@ -119,6 +119,9 @@ class Term(SymbolicScalar):
     def field(self) -> Field:
         return self._scale.field
 
+    def _monomial(self) -> Powers:
+        return self._powers
+
     def __mul__(self, other: Any) -> Any:
         if type(other) is Element:
             scale = self._scale * other
