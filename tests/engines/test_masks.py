@@ -14,7 +14,8 @@ from pirimpl.sun_jafar import sun_jafar
 from pirspec import GF, Params, Query, protocol
 from pirspec.conformance import check
 from pirspec.engines.sums import subspaces
-from pirspec.engines.sums.forms import Sum
+from pirspec.engines.sums.forms import Number, Sum, terms_of
+from pirspec.harness.budget import HandDown
 from tests.gallery import labels, masks
 from tests.gallery.alone import alone
 from tests.generated import masked
@@ -42,12 +43,20 @@ def with_numbers(p, user, coins):
     return [Query([mask.items()]), Query([other.items()])]
 
 
+@masks.two_servers
+def with_remainders(p, user, coins):
+    mask = [coins.choice(range(p.q)) for _ in range(p.K)]
+    other = [(n + (i == user.W)) % p.q for i, n in enumerate(mask)]
+    return [Query([enumerate(map(p.field, row))]) for row in (mask, other)]
+
+
 @pytest.mark.parametrize(
     ("subject", "size", "engine", "rate"),
     [
         (chor, {"K": 40, "q": 2, "N": 2}, SUMS, Fraction(1, 2)),
         (with_bits, {"K": 30, "q": 2, "N": 2}, SUMS, Fraction(1, 2)),
         (with_numbers, {"K": 20, "q": 256, "N": 2}, SUMS, Fraction(1, 2)),
+        (with_remainders, {"K": 20, "q": 7, "N": 2}, SUMS, Fraction(1, 2)),
         (star_product, {"K": 6, "q": 256, "N": 5, "T": 2}, SUMS, Fraction(3, 5)),
         (sun_jafar, {"K": 3, "q": 2, "N": 3}, LABELS, Fraction(9, 13)),
     ],
@@ -138,6 +147,38 @@ def test_the_note_names_the_line_that_looks_at_a_mask():
 def test_nothing_is_said_of_a_protocol_without_such_masks(engine):
     found = alone(engine, mpc, Params(4, 1, 3))
     assert (verdicts(found), found.notes) == ([None, None], [])
+
+
+ON_INTEGERS = {
+    "(a + 1) % q": {2, 3, 5},
+    "(3 - a * 7 + b) % q": {2, 3, 5},
+    "(True + a - b) % q": {2, 3, 5},
+    "(0 * a + b) % q": {2, 3, 5},
+    "a % q": {2, 3, 4, 5},
+    "1 - a": {2},
+    "a ^ b ^ 1": {2},
+    "a + 1": set(),
+    "a - a": set(),
+    "a * b % q": set(),
+    "(a + 1) % (q + 1)": set(),
+    "(a + b) // 2": set(),
+}
+"""With the fields in which the engine follows it."""
+
+
+@pytest.mark.parametrize("expression", ON_INTEGERS)
+@pytest.mark.parametrize("q", [2, 3, 4, 5])
+def test_arithmetic_on_a_random_integer_is_pythons_own_or_is_refused(expression, q):
+    field = GF(q)
+    unknown = {name: Number(Sum(field, {j: field.one})) for j, name in enumerate("ab", 1)}
+    if q not in ON_INTEGERS[expression]:
+        with pytest.raises(HandDown):
+            field(eval(expression, {"q": q}, unknown))
+        return
+    terms = terms_of(field(eval(expression, {"q": q}, unknown)))
+    for a, b in product(range(q), repeat=2):
+        value = sum((c * field((1, a, b)[j]) for j, c in terms.items()), field.zero)
+        assert int(value) == eval(expression, {"q": q, "a": a, "b": b})
 
 
 @pytest.mark.parametrize("q", [3, 4])

@@ -35,6 +35,7 @@ DRAWS = {
     "choice": "coins.choice(list(p.field))",
     "number": "p.field(coins.choice(range(p.q)))",
     "negated": "1 - coins.element() / p.field(p.q - 1)",
+    "remainder": "p.field((1 - coins.choice(range(p.q)) * (p.q + 1)) % p.q)",
     "nonzero": "coins.nonzero()",
     "doubled": "(lambda x: x + x)(coins.element())",
 }

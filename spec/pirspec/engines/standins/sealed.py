@@ -20,3 +20,4 @@ class Sealed:
     # The rest would raise TypeError, which says less.
     __lt__ = __le__ = __gt__ = __ge__ = __int__ = __index__ = __mod__ = __pow__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __rtruediv__ = _refuse
+    __floordiv__ = __and__ = __or__ = __xor__ = __lshift__ = __rshift__ = _refuse

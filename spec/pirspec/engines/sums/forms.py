@@ -77,8 +77,8 @@ class Sum(Sealed, SymbolicScalar):
         return self * (self.field.one / other)
 
 
-class Number(Sealed, ElementNumber):
-    """The number of a Sum. In GF(2) it is a bit, which may be flipped or be a coefficient."""
+class Congruent(Sealed):
+    """An integer of which only the remainder modulo a prime q is known: it is that of a Sum."""
 
     __slots__ = ("_sum",)
     _reason = "the code computes with a random integer. Draw an element, with coins.element()"
@@ -86,18 +86,61 @@ class Number(Sealed, ElementNumber):
     def __init__(self, element: Sum) -> None:
         self._sum = element
 
+    def _remainder(self, other: Any) -> Any:
+        """Of another integer, as an element or a Sum."""
+        field = self._sum.field
+        if field.degree == 1 and type(other) in (int, bool):
+            return field(other % field.q)
+        if field.degree == 1 and type(other) in (Congruent, Number):
+            return other._sum
+        return self._refuse()
+
+    def _result(self, remainder: Any) -> Any:
+        """Where the masks cancel the integer is still unknown, and no Sum is left to say so."""
+        return Congruent(remainder) if type(remainder) is Sum else self._refuse()
+
+    def __add__(self, other: Any) -> Any:
+        return self._result(self._sum + self._remainder(other))
+
+    def __sub__(self, other: Any) -> Any:
+        return self._result(self._sum - self._remainder(other))
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._result(self._remainder(other) - self._sum)
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is int and other == 0:
+            return 0
+        return self._result(self._sum * self._remainder(other))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __mod__(self, other: Any) -> Any:
+        is_q = type(other) is int and other == self._sum.field.q
+        return Number(self._sum) if is_q else self._refuse()
+
+
+class Number(Congruent, ElementNumber):
+    """The number of a Sum. In GF(2) it is a bit, which may be flipped or be a coefficient."""
+
+    __slots__ = ()
+
     def _element_of(self, field: Field) -> Any:
         return self._sum if field is self._sum.field else self._refuse()
 
+    def _is_bit(self, other: Any) -> bool:
+        is_fixed = type(other) in (int, bool) and other in (0, 1)
+        return self._sum.field.q == 2 and (is_fixed or type(other) is Number)
+
     def __xor__(self, other: Any) -> Any:
-        if self._sum.field.q != 2 or type(other) not in (int, bool) or other not in (0, 1):
-            self._refuse()
-        return Number(self._sum + other)
+        return (self + other) % 2 if self._is_bit(other) else self._refuse()
 
     __rxor__ = __xor__
 
     def __rsub__(self, other: Any) -> Any:
-        return self ^ 1 if type(other) is int and other == 1 else self._refuse()
+        flips = self._is_bit(other) and type(other) is int and other == 1
+        return self ^ 1 if flips else super().__rsub__(other)
 
 
 def coefficient(field: Field, value: Any) -> Any:
