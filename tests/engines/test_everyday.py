@@ -1,13 +1,16 @@
 """Everyday Python is proved, its near misses are not, and notes say what to change."""
 
 import re
+from fractions import Fraction
 
 import pytest
 
-from pirspec import Query, protocol
+from pirspec import Params, Query, protocol
 from pirspec.conformance import check
 from pirspec.reports.summary import remark_lines
 from tests.engines import transcriptions
+from tests.gallery import masks
+from tests.gallery.alone import alone
 from tests.harness.programs import line_of, partition
 
 SIZES = {
@@ -105,3 +108,29 @@ def test_a_note_names_the_line_and_the_mend(write, top, step, mend):
     assert note.place == line_of(step)
     assert note.reason in text
     assert not re.search("hand(ed|s)? down|stand-in|token", text)
+
+
+@protocol("si")
+def shuffles_its_rows(p, user, coins):
+    blocks = [[user.W, *user.S], *([i] for i in user.rest)]
+    return Query([[(i, 1) for i in block] for block in coins.shuffled(blocks)])
+
+
+@masks.two_servers
+def flips_coins(p, user, coins):
+    mask = [coins.element()] + [int(coins.bernoulli(Fraction(1, 2))) for _ in range(1, p.K)]
+    return [Query([enumerate(mask)]), Query([[*enumerate(mask), (user.W, 1)]])]
+
+
+@pytest.mark.parametrize(
+    ("engine", "target", "p", "line", "mend"),
+    [
+        ("symbolic indices", shuffles_its_rows, Params(30, 1, 2), 3, "rows in a fixed order"),
+        ("symbolic sums", flips_coins, Params(60, 0, 2, N=2), 2, "draw with coins.element()"),
+    ],
+)
+def test_too_many_runs_are_put_down_to_the_draw_that_makes_them(engine, target, p, line, mend):
+    (note,) = alone(engine, target, p).notes
+    assert re.match("it would take about .* runs, to try each outcome of this coins", note.reason)
+    assert mend in note.reason
+    assert note.place.endswith(f":{target.function.__code__.co_firstlineno + line}")

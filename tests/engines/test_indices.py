@@ -9,8 +9,8 @@ from pirimpl.mpc_servers import mpc_servers
 from pirimpl.partition_and_code import partition_and_code
 from pirspec import Params, Query, protocol
 from tests.gallery import uncoded
-from tests.gallery.alone import alone
-from tests.gallery.oracle import assert_agrees, replayed
+from tests.gallery.alone import alone, unconfirmed
+from tests.gallery.oracle import assert_agrees, replayed, verify
 
 ENGINE = "symbolic indices"
 
@@ -59,6 +59,89 @@ def test_a_short_block_that_takes_a_part_of_S_agrees_with_the_definitions(scheme
     assert_agrees(scheme, p, findings.privacy, findings.recoverability, findings.download)
 
 
+def sorted_blocks(deal, order=sorted, decode=None):
+    """Partition-and-Code with each block as a set. ``deal`` makes the blocks without W."""
+
+    @protocol("si", decode=decode)
+    def scheme(p, user, coins):
+        sizes = [min(p.M + 1, p.K - start) for start in range(0, p.K, p.M + 1)]
+        mine = coins.weighted(range(len(sizes)), sizes)
+        own = {user.W, *coins.subset(user.S, sizes.pop(mine) - 1)}
+        blocks = deal(sorted({*user.S, *user.rest} - own), sizes, coins)
+        blocks = [order(block) for block in blocks]
+        blocks.insert(mine, sorted(own))
+        return Query([[(i, 1) for i in block] for block in blocks])
+
+    return scheme
+
+
+def by_one_shuffle(others, sizes, coins):
+    others = coins.shuffled(others)
+    return [[others.pop() for _ in range(size)] for size in sizes]
+
+
+def block_by_block(others, sizes, coins):
+    blocks, left = [], set(others)
+    for size in sizes:
+        blocks.append(coins.subset(sorted(left), size))
+        left -= set(blocks[-1])
+    return blocks
+
+
+def sharing_a_member(others, sizes, coins):
+    others = coins.shuffled(others)
+    return [others[n : n + size] for n, size in enumerate(sizes)]
+
+
+def takes_the_first_of_Y(p, user, query, answer, Y):
+    for row, total in zip(query.rows, answer):
+        if user.W in [i for i, _ in row]:
+            return total - sum(Y[: len(row) - 1], p.field(0))
+
+
+@pytest.mark.parametrize(
+    ("deal", "decode"), [(by_one_shuffle, None), (by_one_shuffle, by_place), (block_by_block, None)]
+)
+def test_sorted_blocks_are_proved_where_one_is_short(deal, decode):
+    findings = alone(ENGINE, sorted_blocks(deal, decode=decode), Params(26, 6, 256), plan=1)
+    assert statuses(findings) == ["proved", "proved"]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "expected"),
+    [
+        (sorted_blocks(by_one_shuffle, decode=by_place), ["proved", "proved"]),
+        (sorted_blocks(block_by_block), ["proved", "proved"]),
+        (sorted_blocks(by_one_shuffle, order=list), ["refuted", "proved"]),
+        (sorted_blocks(block_by_block, lambda x: sorted(x, reverse=True)), ["refuted", "proved"]),
+        (sorted_blocks(sharing_a_member), ["refuted", "proved"]),
+        (sorted_blocks(by_one_shuffle, decode=takes_the_first_of_Y), ["proved", "refuted"]),
+    ],
+)
+def test_sorted_blocks_are_told_from_their_near_misses(scheme, expected):
+    """The short block leaves a known message to one of two others."""
+    p = Params(8, 2, 2)
+    findings = unconfirmed(scheme, p)
+    assert statuses(findings) == expected
+    if failure := findings.recoverability.witness:
+        verify(scheme, p, failure)
+    if leak := findings.privacy.witness:
+        replayed(scheme, p, leak.run, leak.query)
+
+
+def test_a_subset_of_several_kinds_of_message_has_the_odds_of_the_definitions():
+    @protocol("si")
+    def three_at_random(p, user, coins):
+        drawn = coins.subset(sorted([*user.S, *user.rest]), 2)
+        known = [i for i in user.S if i in drawn]
+        return Query([[(i, 1) for i in sorted([user.W, *drawn])]] * (1 + len(known)))
+
+    p = Params(6, 2, 2)
+    findings = unconfirmed(three_at_random, p)
+    assert findings.download == 1 + 2 * Fraction(2, 5)
+    assert_agrees(three_at_random, p, findings.privacy, findings.recoverability, findings.download)
+
+
 def test_unfair_blocks_are_refuted_with_the_exact_odds():
     """Each of 7 blocks is as likely, and the last has 2 members where the others have 7."""
     p = Params(44, 6, 256)
@@ -74,6 +157,11 @@ def test_spreading_over_servers_is_private_until_two_collude():
     assert findings.download == Fraction(4, 3)
     leak = alone(ENGINE, mpc_servers, attrs.evolve(p, T=2)).privacy.witness
     assert (len(leak.servers), leak.secrets[1].probability) == (2, 0)
+
+
+def test_spreading_over_servers_recovers_where_two_rows_share_a_message():
+    findings = alone(ENGINE, mpc_servers, Params(13, 5, 256, N=3))
+    assert statuses(findings) == ["proved", "proved"]
 
 
 def one_block_for_all_demands(p, user, coins):

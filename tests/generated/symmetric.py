@@ -62,6 +62,14 @@ ROWS = {
     "demand first": _BLOCKS.format_map(_FAIR | {"group": "[*user.wants, *partners]"}),
     "known last": _BLOCKS.format_map(_FAIR | {"others": "coins.shuffled(user.rest) + left"}),
     "sorted blocks": _BLOCKS.format_map(_FAIR) + "\n    blocks = [sorted(x) for x in blocks]",
+    "sorted pairs": """
+    others = coins.shuffled([i for i in (*user.S, *user.rest) if i not in user.wants])
+    blocks = [*cut(user.wants, 1), *map(sorted, cut(others, 2)), *cut(others, 1)[:1]]""",
+    "drawn pairs": """
+    left, blocks = {*user.wants, *user.S, *user.rest}, []
+    while left:
+        blocks.append(coins.subset(sorted(left), min(2, len(left))))
+        left -= set(blocks[-1])""",
     "everything": "blocks = cut(list(range(p.K)), 1)",
     "all shuffled": """
     known = [i for i in user.S if i not in user.wants]

@@ -4,12 +4,7 @@ from collections import Counter
 
 import pytest
 
-from pirspec.engines.frame.case import Case
-from pirspec.engines.frame.probe import probe
-from pirspec.engines.indices import engine as indices
-from pirspec.engines.jobs import job_for
-from pirspec.harness.budget import Budget, HandDown
-from tests.gallery.alone import alone
+from tests.gallery.alone import alone, unconfirmed
 from tests.gallery.oracle import verify
 from tests.generated import symmetric
 from tests.generated.program import loaded
@@ -18,17 +13,6 @@ COUNT = 150
 PARTS = "privacy", "recoverability"
 EXACT = "best_guess", "blind_guess", "likelihood_ratio"
 BITS = "leakage_bits", "maximal_leakage_bits"
-
-
-def unconfirmed(protocol, p):
-    """What the engine itself says. In a check, a second opinion would withdraw a mistake."""
-    job = job_for(Case(protocol, p, protocol.setting), Budget(600))
-    probe(job, finite=True)
-    try:
-        indices.decide(job)
-    except HandDown as why:
-        job.note(indices.ENGINE, why)
-    return job.findings
 
 
 def compared(seed):

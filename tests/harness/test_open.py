@@ -197,7 +197,9 @@ def test_enumeration_gives_no_identity_that_a_real_caller_would_not():
 @pytest.mark.parametrize("rows", [1, 2])
 def test_a_proof_above_a_converse_is_a_contradiction(cli, write, monkeypatch, rows):
     """An engine is made to see no failure of recovery. The capacity here is 1/3."""
-    monkeypatch.setattr("pirspec.engines.indices.token_runs.TokenRuns.recovers", lambda *_: True)
+    monkeypatch.setattr(
+        "pirspec.engines.indices.recovering.TokenRecovery.recovers", lambda *_: True
+    )
     monkeypatch.setattr("pirspec.engines.confirming.rewriting", lambda job: None)
     write(leading("0").replace("[0, *range(p.K)]", f"range({rows})"))
     with pytest.raises(ProtocolError, match=r"converse .* allows 1/3 at most.* pirspec's fault"):

@@ -16,13 +16,14 @@ import attrs
 
 from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.comparison import Comparisons
+from pirspec.engines.frame.costly import Call, too_many_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law
 from pirspec.engines.frame.priors import Prior
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.verdict import Engine
 from pirspec.engines.frame.witness import FailedRecovery
-from pirspec.harness.budget import HandDown, TooLarge, roughly
+from pirspec.harness.budget import HandDown, TooLarge
 from pirspec.model.instance import Sent
 
 
@@ -48,6 +49,8 @@ class Surveyor(ABC):
         self.job, self.case = job, job.case
         self.recover = recover
         """Whether recovery is still to be checked."""
+        self.costliest: Call | None = None
+        """The draw to mend if the runs are too many, where ``cost`` has found one."""
 
     @abstractmethod
     def cost(self) -> tuple[int, int, int]:
@@ -121,7 +124,7 @@ def _plan(
         return job.budget.affords(count * cost // cores)
 
     whole = privacy_cost + recovery_cost * surveyor.recover
-    too_large = TooLarge(f"it would take {roughly(count)} runs", microseconds=count * whole)
+    too_large = too_many_runs(count, count * whole, surveyor.costliest)
     if not affords(whole):
         if all_or_nothing:
             raise too_large

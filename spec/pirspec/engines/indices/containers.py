@@ -210,6 +210,11 @@ class TokenDict(Opaque):
         self._derived[id(key)] = key, _filled(*found[0], key, self._world)
         return self._derived[id(key)][1]
 
+    def as_for_any_key(self, key: Token) -> Any:
+        """The value for a token that must equal some key, where all the keys are of one family."""
+        (family,) = self._families
+        return _filled(*self._common_pattern(family), key, self._world)
+
     def _common_pattern(self, family: Family) -> tuple[Any, Any]:
         if family not in self._patterns:
             entries = [self._entries[True, id(key)] for key in self._families[family]]

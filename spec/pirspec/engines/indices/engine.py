@@ -41,26 +41,29 @@ import attrs
 from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import Servers
 from pirspec.engines.frame.comparison import MAX_BELIEFS, leak_witness
+from pirspec.engines.frame.costly import TracedDescent, too_many_runs
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import TOO_MANY, Law, Leakage, Tally, table_limit
 from pirspec.engines.frame.priors import drawn_secrets
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.symmetric import Symmetry
-from pirspec.engines.frame.tree import Descent, draw_limit
 from pirspec.engines.frame.verdict import Engine, Privacy
 from pirspec.engines.frame.witness import Belief, FailedRecovery, Leak
 from pirspec.engines.indices import shapes
 from pirspec.engines.indices.dense import AS_PAIRS
+from pirspec.engines.indices.recovering import TokenRecovery
 from pirspec.engines.indices.symmetry import HidesEach
 from pirspec.engines.indices.token_runs import Leaf, TokenRuns
 from pirspec.engines.standins import cosets, symbolic_runs
-from pirspec.harness.budget import HandDown, TooLarge, roughly
+from pirspec.harness.budget import HandDown, TooLarge
+from pirspec.model.blame import MISTAKES, pass_on
 from pirspec.model.instance import Queries
 from pirspec.model.placement import Model
 from pirspec.model.query import Query, trace_steps
 from pirspec.model.user import User
 
 ENGINE = Engine("symbolic indices", "symbolic")
+_MORE_TRIALS = 128
 
 Weights = dict[shapes.Position, Fraction]
 Shapes = dict[Any, Weights]
@@ -102,6 +105,7 @@ class _Indices:
     def __init__(self, job: Job) -> None:
         self.symmetry, self.hides_each = _followed(job)
         self.job, self.case, self.runs = job, job.case, TokenRuns(job, self.symmetry)
+        self.recovery = TokenRecovery(self.runs)
         self.blind_guess = self.symmetry.blind_guess(1)
         self.failure: FailedRecovery | None = None
         self.doubt: HandDown | None = None
@@ -166,17 +170,29 @@ class _Indices:
         findings.scalar_linear = L == 1 and set(rows) == {1}
         findings.wanted = Fraction(self.symmetry.D)
 
-    def _require_affordable(self) -> None:
-        case, random, self.expected = self.case, Random(0), 0
+    def _require_affordable(self, trials: int = 4) -> None:
+        """Estimate the runs from some at random, for each place of W."""
+        job, case, random, self.expected = self.job, self.case, Random(0), 0
+        view = case.p.K + job.terms * case.p.T // case.p.N
+        each, every = 100 + job.terms + case.coalition_count * view, list[TracedDescent]()
         for _, ranks in self.branches:
-            descents = [Descent(random, draw_limit(case.p.K * case.instance.L)) for _ in range(4)]
+            descents = [TracedDescent(job, random) for _ in range(trials)]
             for descent in descents:
-                self.runs.run(random.choice(ranks), descent.draw)
-            self.expected += len(ranks) * sum(descent.leaves for descent in descents) // 4
-        view = case.p.K + self.job.terms * case.p.T // case.p.N
-        cost = self.expected * (100 + self.job.terms + case.coalition_count * view)
-        if not self.job.budget.affords(cost):
-            raise TooLarge(f"it would take {roughly(self.expected)} runs", microseconds=cost)
+                try:
+                    self.runs.run(random.choice(ranks), descent.draw)
+                except (HandDown, *MISTAKES) as error:
+                    if not isinstance(error, HandDown):
+                        pass_on(error)
+                    # If the draws so far are too many, it would not help to mend this line.
+                    cost, call = descent.leaves * each, descent.costliest()
+                    if call is None or job.budget.affords(cost):
+                        raise
+                    raise too_many_runs(descent.leaves, cost, call) from None
+            self.expected += len(ranks) * sum(descent.leaves for descent in descents) // trials
+            every += descents
+        if not job.budget.affords(cost := self.expected * each):
+            call = max(every, key=lambda descent: descent.leaves).costliest()
+            raise too_many_runs(self.expected, cost, call)
 
     def _explore(self) -> dict[Servers, Shapes]:
         views: list[Shapes] = [
@@ -226,10 +242,13 @@ class _Indices:
             real = self.runs.cross_check(leaf, self.seen)
             if not (self.failure or self.doubt):
                 self._check_recovery(leaf, real[self.seen % len(real)])
+            if self.seen == 4 * self.expected + _MORE_TRIALS:  # the trials missed a large branch
+                self._require_affordable(_MORE_TRIALS)
         return [tally.law() for tally in tallies]
 
     def _check_recovery(self, leaf: Leaf, real: tuple[User, Queries]) -> None:
-        recovers, instance = partial(self.runs.recovers, leaf), partial(self.runs.instance, leaf)
+        recovers = partial(self.recovery.recovers, leaf)
+        instance = partial(self.runs.instance, leaf)
         try:
             self.failure = symbolic_runs.failure(
                 self.job, self.runs.world.unknowns, recovers, instance

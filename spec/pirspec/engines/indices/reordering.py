@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from math import comb
 from typing import Any
 
 import attrs
@@ -107,6 +108,9 @@ def sort(world: World, entries: list[Any], key: Callable[[Any], Any] | None, rev
         raise HandDown("indices are sorted with a reverse= that is no bool. Give True or False")
     if listing := Listing.of(world, list(entries), keys):
         entries[:] = listing.entries(world.in_order(listing.items))[:: -1 if reverse else 1]
+    elif block := world.sorted_block(heads := list(map(_head, keys))):
+        table = TokenDict(world, zip(heads, entries))
+        entries[:] = [table.as_for_any_key(token) for token in block][:: -1 if reverse else 1]
     else:
         waiting = iter(keys)
         entries.sort(key=lambda _: next(waiting), reverse=reverse)
@@ -145,7 +149,7 @@ class TokenCoins(SymbolicCoins):
         if not listing or type(k) is not int or not 0 <= k <= len(pool):
             return super().subset(pool, k)
         in_order = all(a is b for a, b in zip(listing.heads, world.family(listing.items).tokens))
-        if not in_order or listing.items not in world.cells:
+        if not in_order:
             return super().subset(pool, k)
         tokens = self._take(listing.items, k)
         self._log.append((("subset", len(pool), k), listing.outcome(tokens)))
@@ -171,7 +175,16 @@ class TokenCoins(SymbolicCoins):
         self._log.append((("choice", len(pool), 0), outcome))
         return listing.entries(tokens)[0]
 
-    def _take(self, cell: Items, k: int) -> Sequence[Token]:
-        chosen = frozenset(sorted(cell)[:k])
-        self._world.split(cell, chosen, cell - chosen)
-        return self._world.family(chosen).tokens
+    def _take(self, items: Items, k: int) -> Sequence[Token]:
+        """A uniform k of the items. How many each cell gives is drawn, and which ones is not."""
+        world, chosen, later = self._world, list[int](), len(items)
+        for cell in world.cells_of(items):
+            later, count = later - len(cell), k - len(chosen)
+            if later:
+                ways = tuple(
+                    [comb(len(cell), n) * comb(later, count - n) for n in range(count + 1)]
+                )
+                count = world.unknowns.draw(("weighted", ways, sum(ways)))
+            chosen += cell[:count]
+            world.split(cell, frozenset(cell[:count]), frozenset(cell[count:]))
+        return world.family(frozenset(chosen)).tokens

@@ -103,14 +103,22 @@ def _unmixed(world: World, indices: list[Any]) -> list[Any]:
     """Name the members of each of ``World.mixed`` as single items, in the order of the shuffle.
 
     That renames the items of a set uniformly, so the labelling stays uniform. It moves no wanted
-    item. It must move no other index of the view either, and it loses track of S.
+    item. It must move no other index of the view either, and it loses track of S. A block that was
+    sorted becomes the family of the items that its places are named as.
     """
-    families = {i._family for i in indices if type(i) is Token}
+    present = {i._family for i in indices if type(i) is Token}
+    families = {world.blocks[x][0] if x in world.blocks else x for x in present}
     names = {family: sorted(family.items) for family in world.mixtures if family in families}
     if any(a is not b and not a.items.isdisjoint(b.items) for a in names for b in families):
         raise HandDown("shuffled indices also reach the query in another order")
+    renamed: dict[Family, Sequence[Token]] = {
+        mixture: [world.named[item] for item in items] for mixture, items in names.items()
+    }
+    for block in present & world.blocks.keys():
+        mixture, places = world.blocks[block]
+        renamed[block] = world.family(frozenset(names[mixture][k] for k in places)).tokens
     return [
-        world.named[names[i._family][i._rank]] if type(i) is Token and i._family in names else i
+        renamed[i._family][i._rank] if type(i) is Token and i._family in renamed else i
         for i in indices
     ]
 

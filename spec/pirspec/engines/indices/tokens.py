@@ -28,15 +28,16 @@ class Family:
     """The tokens of a set of items, in increasing order of label.
 
     If not ``ordered``, they are in some order that is not known, as when a set is iterated.
+    With a ``count`` they are only so many of the items, all different, and it is not known which.
     """
 
     __slots__ = ("items", "only", "ordered", "tokens")
 
-    def __init__(self, items: Items, K: int, *, ordered: bool = True) -> None:
+    def __init__(self, items: Items, K: int, *, ordered: bool = True, count: int = 0) -> None:
         self.items = items
         self.only = next(iter(items)) if len(items) == 1 else None
         self.ordered = ordered or len(items) < 2
-        self.tokens = tuple(Token(self, rank, K) for rank in range(len(items)))
+        self.tokens = tuple(Token(self, rank, K) for rank in range(count or len(items)))
 
 
 class Token:
@@ -130,7 +131,8 @@ def whole_families(tokens: Iterable[Token]) -> tuple[set[int], list[Family]]:
 def denoted(tokens: list[Any]) -> Items | None:
     """The set of items that the tokens list, each once, or None if they are no such list."""
     family = tokens[0]._family if tokens and type(tokens[0]) is Token else None
-    if family and len(tokens) == len(family.tokens) and all(map(is_, tokens, family.tokens)):
+    is_as_long = family and len(tokens) == len(family.tokens) == len(family.items)
+    if family and is_as_long and all(map(is_, tokens, family.tokens)):
         return family.items  # the commonest case, for speed
     if not all(type(token) is Token for token in tokens):
         return None

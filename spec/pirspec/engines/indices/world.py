@@ -23,6 +23,7 @@ from pirspec.model.user import is_combination
 
 _NOT_YET: Items = frozenset([-1])
 """The support, while a setting is still drawing it."""
+_MAX_TOKENS = 300_000
 
 
 class World:
@@ -33,6 +34,7 @@ class World:
         self.is_coded = symmetry.coded if symmetry else True
         self.unknowns = Unknowns(p.field)
         self._families: dict[Items, Family] = {}
+        self._tokens_made = 0
         self.named = [self.family(frozenset([item])).tokens[0] for item in range(p.K)]
         self.W = self.named[0]
         self.wanted = frozenset(range(self.D))
@@ -68,6 +70,8 @@ class World:
         self._coefficients: dict[int, Any] = {}
         self.labels: list[int] = []
         self.mixtures: list[Family] = []
+        self.blocks: dict[Family, tuple[Family, list[int]]] = {}
+        """For each ``sorted_block``, the mixture and the places in it that the block came from."""
 
     def restart_undivided(self, draw: Any) -> None:
         """Begin a run of a setting, in which nothing has told any two items apart."""
@@ -89,7 +93,8 @@ class World:
 
     def family(self, items: Items) -> Family:
         if items not in self._families:
-            if len(self._families) > self.p.K + 200_000 // self.p.K:
+            self._tokens_made += len(items)
+            if self._tokens_made > _MAX_TOKENS:
                 raise HandDown("the code forms too many different sets of indices")
             self._families[items] = Family(items, self.p.K)
         return self._families[items]
@@ -134,6 +139,22 @@ class World:
         self.mixtures.append(Family(items - self.wanted, self.p.K, ordered=False))
         return self.mixtures[-1].tokens
 
+    def sorted_block(self, tokens: Sequence[Any]) -> Sequence[Token]:
+        """Some members of one of ``mixed``, in increasing order. It is empty for any other list.
+
+        The code learns only that they are different members of the mixture. Their order counts
+        once they reach the query (``shapes``).
+        """
+        if len(tokens) < 2 or not all(type(token) is Token for token in tokens):
+            return ()
+        mixture, places = tokens[0]._family, sorted({token._rank for token in tokens})
+        is_one = mixture in self.mixtures and all(token._family is mixture for token in tokens)
+        if not is_one or len(places) != len(tokens):
+            return ()
+        block = Family(mixture.items, self.p.K, ordered=False, count=len(places))
+        self.blocks[block] = mixture, places
+        return block.tokens
+
     def has_coefficient(self, token: Token) -> bool:
         return id(token) in self._coefficients
 
@@ -168,6 +189,8 @@ class World:
         for family in self.mixtures:
             members = [labels[item] for item in sorted(family.items)]
             self._sorted[family] = random.sample(members, len(members))
+        for block, (mixture, places) in self.blocks.items():
+            self._sorted[block] = sorted(map(self._sorted[mixture].__getitem__, places))
 
     def label(self, index: Any) -> int:
         return self.labels_of([index])[0]

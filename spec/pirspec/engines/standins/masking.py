@@ -18,12 +18,13 @@ from typing import Any, ClassVar, NamedTuple
 from pirspec.algebra.field import Field
 from pirspec.engines.frame import real_runs
 from pirspec.engines.frame.case import seen_by
+from pirspec.engines.frame.costly import TracedDescent
 from pirspec.engines.frame.job import Job
 from pirspec.engines.frame.laws import Law, Tally, table_limit
 from pirspec.engines.frame.priors import Reader, prior_of
 from pirspec.engines.frame.secret import Secret
 from pirspec.engines.frame.survey import Survey, Surveyor
-from pirspec.engines.frame.tree import Descent, Tree, draw_limit
+from pirspec.engines.frame.tree import Tree, draw_limit
 from pirspec.engines.standins import symbolic_runs
 from pirspec.engines.standins.scalars import Unknowns
 from pirspec.harness.budget import HandDown
@@ -130,18 +131,20 @@ class MaskSurveyor(Surveyor):
                 a, b = tree.weight()
                 yield leaf, a * c, b * d
 
-    def trial(self, seed: int = 0) -> tuple[Leaf, int]:
-        """A run at random, and an estimate of how many one situation has."""
-        case, descent = self.case, Descent(Random(seed), self._limit)
+    def trial(self, seed: int = 0) -> tuple[Leaf, TracedDescent]:
+        """A run at random, and what its draws say of how many runs one situation has."""
+        case, descent = self.case, TracedDescent(self.job, Random(seed))
         user = case.setting.draw(case.p, Coins.seeded(self.field, seed)).user
         with symbolic_runs.on_stand_ins(self.job):
-            return self._run([user] * case.rounds, descent.draw), descent.leaves
+            return self._run([user] * case.rounds, descent.draw), descent
 
     def cost(self) -> tuple[int, int, int]:
         case, (privacy, recovery) = self.case, self.microseconds
         terms = self.job.terms * case.rounds
         views = terms * case.p.T * case.coalition_count // case.p.N
-        count = sum(self.trial(seed)[1] for seed in range(3)) // 3
+        descents = [self.trial(seed)[1] for seed in range(3)]
+        count = sum(descent.leaves for descent in descents) // 3
+        self.costliest = max(descents, key=lambda descent: descent.leaves).costliest()
         return count, 40 + privacy * terms + views, 20 + recovery * terms
 
     def survey(self, secret: Secret) -> Survey:
