@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import numpy as np
 import pytest
 
 from pirimpl.chor import chor
@@ -162,6 +163,8 @@ ON_INTEGERS = {
     "a * b % q": set(),
     "(a + 1) % (q + 1)": set(),
     "(a + b) // 2": set(),
+    "(np.uint8(1) - a) % q": set(),
+    "(np.ones(1, dtype='uint8') - a)[0] % q": set(),
 }
 """With the fields in which the engine follows it."""
 
@@ -173,7 +176,7 @@ def test_arithmetic_on_a_random_integer_is_pythons_own_or_is_refused(expression,
     unknown = {name: Number(Sum(field, {j: field.one})) for j, name in enumerate("ab", 1)}
     if q not in ON_INTEGERS[expression]:
         with pytest.raises(HandDown):
-            field(eval(expression, {"q": q}, unknown))
+            field(eval(expression, {"q": q, "np": np}, unknown))
         return
     terms = terms_of(field(eval(expression, {"q": q}, unknown)))
     for a, b in product(range(q), repeat=2):

@@ -82,6 +82,7 @@ class Congruent(Sealed):
 
     __slots__ = ("_sum",)
     _reason = "the code computes with a random integer. Draw an element, with coins.element()"
+    __array_ufunc__ = None  # or NumPy would pass its integers, which wrap around, as Python's own
 
     def __init__(self, element: Sum) -> None:
         self._sum = element
