@@ -4,6 +4,8 @@ A subcommand returns its exit status, or None for 0. That is the only way to sta
 refuted. Python, Click and Rich all use 1 for their own failures, so none of those may get through.
 """
 
+import atexit
+import gc
 import importlib
 import sys
 import traceback
@@ -20,6 +22,7 @@ __all__ = ["main"]
 
 _COMMANDS = ("check", "list", "new", "run", "replay", "search", "capacity", "converse")
 _ERROR, _UNDECIDED = 2, 3
+_OBJECTS_PER_COLLECTION = 15_000
 
 
 class _Commands(click.Group):
@@ -52,6 +55,8 @@ class _Commands(click.Group):
         standalone_mode: bool = True,
         **extra: Any,
     ) -> None:
+        if args is None and standalone_mode:  # the process is ours
+            _collect_garbage_less()
         with streams.forgiving() as loss:
             try:
                 status = super().main(args, prog_name, complete_var, False, **extra) or 0
@@ -64,6 +69,12 @@ class _Commands(click.Group):
                 status = _ERROR
         if status or standalone_mode:
             sys.exit(status)
+
+
+def _collect_garbage_less() -> None:
+    """Looking for it during the imports, and again at exit, takes a quarter of a short check."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
 
 
 def _explained(error: BaseException) -> int:
