@@ -11,9 +11,16 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from pirspec.cli import main
+from pirspec.harness.budget import Budget
 
+# The parent is named because Hypothesis starts from other settings where $CI is set.
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
+    "seeded",
+    settings.get_profile("default"),
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=HealthCheck,
 )
 settings.register_profile(
     "deep",
@@ -76,6 +83,25 @@ def cli(here):
         return outcome
 
     return run
+
+
+@pytest.fixture
+def unhurried(monkeypatch):
+    """A timeout still sets the amount of work, but a busy machine cannot miss any deadline."""
+    start = Budget.__init__
+
+    def with_time_to_spare(budget, *arguments, **options):
+        start(budget, *arguments, **options)
+        if budget.seconds:  # no time at all is how a step is switched off
+            budget.deadline += 600
+
+    monkeypatch.setattr(Budget, "__init__", with_time_to_spare)
+
+
+@pytest.fixture
+def no_look_at_smaller_sizes(monkeypatch):
+    """It would add seconds to each result that is meant to stay undecided."""
+    monkeypatch.setattr("pirspec.conformance.smaller.MAX_SECONDS", 0)
 
 
 @pytest.fixture

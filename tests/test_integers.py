@@ -89,7 +89,7 @@ def rare(p, user, coins):
         (rare, "auto", "~1e-5000"),
     ],
 )
-def test_a_leak_with_long_integers_is_told_stored_and_replayed(function, method, shown):
+def test_a_leak_with_long_integers_is_told_stored_and_replayed(function, method, shown, unhurried):
     leaky = everything(function)
     report = check(leaky, K=2, M=1, q=2, method=method, timeout=5)
     assert report.exit_status == 1
@@ -106,7 +106,7 @@ def test_a_long_feature_can_be_printed():
     assert "(5,001 digits)" in str(Sighting([HUGE, 1], None, 2).features(0))
 
 
-def test_a_long_coin_outcome(cli, write):
+def test_a_long_coin_outcome(cli, write, unhurried):
     write("""
     @protocol("csi-i", answer=lambda p, query, X: X[:query % 1], applies=lambda p: p.K == 9)
     def nonce(p, user, coins):

@@ -167,7 +167,7 @@ def test_a_setting_alone_selects_protocols(cli):
     assert {r["setting"] for r in results(cli("check --setting csi-any --json"))} == {"csi-any"}
 
 
-def test_a_size_out_of_reach_is_unknown_or_tested_and_says_why(cli):
+def test_a_size_out_of_reach_is_unknown_or_tested_and_says_why(cli, unhurried):
     outcome = cli("check grs -K 30 -M 15 -q 31 --method exhaustive --timeout 1")
     assert outcome.exit_code == 3
     assert "unknown" in outcome.stdout

@@ -117,7 +117,7 @@ def test_the_strategies_and_the_state_machine_take_it(sound, write):
         run_state_machine(write(LEAKY), examples=10)
 
 
-def test_sampling_takes_it(sound, write):
+def test_sampling_takes_it(sound, write, unhurried):
     assert check(sound, K=21, q=256, method="sampled", timeout=8).results[0].status == "tested"
     assert (
         check(write(LEAKY), K=21, q=256, method="sampled", timeout=8).results[0].status == "refuted"

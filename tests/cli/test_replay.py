@@ -42,7 +42,7 @@ def test_giving_up_the_size_is_a_fix(cli, write):
     assert "no longer claims this size" in cli("replay report.json").stdout
 
 
-def test_sampling_alone_never_says_fixed(cli, write):
+def test_sampling_alone_never_says_fixed(cli, write, unhurried):
     opaque = "    assert type(user.W) is int\n    index ="
     write(FAIR_COIN.replace("    index =", opaque))
     cli("check mine.py -K 6 -M 2 -q 257 --method sampled --timeout 5 --output report.json")

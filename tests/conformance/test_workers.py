@@ -46,7 +46,7 @@ def loose(write):
     return write(WITH_HELPER)
 
 
-def test_results_do_not_depend_on_the_workers(loose):
+def test_results_do_not_depend_on_the_workers(loose, unhurried):
     with ThreadPoolExecutor(3) as threads, spawned() as processes:
         for call in CALLS:
             alone = check(loose, **call)

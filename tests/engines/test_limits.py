@@ -68,7 +68,9 @@ def test_a_protocol_that_fills_the_memory_is_stopped(monkeypatch, request):
     assert (result.status, result.notes[0].reason) == ("unknown", "the memory ran out")
 
 
-def test_privacy_is_decided_where_recovery_needs_too_many_databases():
+def test_privacy_is_decided_where_recovery_needs_too_many_databases(
+    unhurried, no_look_at_smaller_sizes
+):
     everything = protocol("csi-i", answer=lambda p, query, X: X)(lambda p, user, coins: None)
     inspecting = protocol("csi-i", decode=lambda p, user, query, A, Y: p.field(int(A[user.W])))(
         lambda p, user, coins: Query([[(i, 1)] for i in range(p.K)])

@@ -12,7 +12,7 @@ from pirimpl import rsc as cases
 from pirimpl.grs import grs
 from pirimpl.mpc import mpc
 from pirspec import Params, Query, Setting, User, protocol
-from pirspec.conformance import check, checking
+from pirspec.conformance import check
 from pirspec.engines.decide import decide
 from pirspec.engines.frame.case import Case
 from pirspec.engines.frame.witness import BrokenLemma, Guesser
@@ -46,18 +46,6 @@ def users(p, W, S):
 def job_of(chosen, size, seed=0):
     case = Case(chosen, Params(*size), chosen.setting, seed=seed)
     return job_for(case, Budget(600, plan=0.1))
-
-
-@pytest.fixture
-def unhurried(monkeypatch):
-    """A timeout still sets the amount of work, but a busy machine cannot miss its deadline."""
-
-    class Unhurried(Budget):
-        def __init__(self, *arguments, **options):
-            super().__init__(*arguments, **options)
-            self.deadline += 600
-
-    monkeypatch.setattr(checking, "Budget", Unhurried)
 
 
 def label(value):

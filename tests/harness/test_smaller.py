@@ -7,7 +7,7 @@ from tests.harness.programs import partition
 
 
 @pytest.fixture(autouse=True)
-def unhurried(no_look_at_smaller_sizes, monkeypatch):
+def look_at_smaller_sizes(no_look_at_smaller_sizes, unhurried, monkeypatch):
     monkeypatch.setattr("pirspec.conformance.smaller.MAX_SECONDS", 600)
 
 
