@@ -10,7 +10,11 @@ import pytest
 
 from pirspec import InputError, ProtocolError
 from pirspec.conformance import check
+from pirspec.conformance.checking import Checker
+from pirspec.conformance.options import Options
+from pirspec.conformance.sweep import Request
 from pirspec.discovery.registry import resolve
+from pirspec.harness.workers import Workers, on_spare_cores
 from tests.samples import FAIR_COIN, PICK_ONE
 
 WITH_HELPER = """
@@ -74,6 +78,51 @@ def test_a_killed_workers_share_is_run_again_or_unknown(write, sizes):
     assert statuses("True", jobs=2) == proved | {4: "unknown"}
     with spawned() as processes:
         assert statuses("True", executor=processes)[4] == "unknown"
+
+
+@pytest.mark.parametrize("fails", ["os._exit(9)", "raise OSError"], ids=["dies", "cannot load"])
+def test_what_spare_workers_cannot_do_is_done_without_them(write, here, fails):
+    mark = f"os.makedirs({str(here / 'tried')!r}, exist_ok=True)"
+    write(f"import os\nif os.getpid() != {os.getpid()}: {mark}; {fails}\n{PICK_ONE}")
+    sizes = {"K": [2, 3, 4, 5], "M": 2, "q": 3}
+    report = Checker(Options(), spare=Workers(2)).run(["mine.py"], Request.of(**sizes))
+    assert (here / "tried").exists()
+    assert report.proved
+    assert report == check("mine.py", **sizes)
+
+
+def test_spare_workers_that_die_halfway_lose_no_size(write):
+    write(DYING.format(parent=os.getpid(), when="True"))
+    sizes = {"K": [2, 3, 4, 5], "M": 2, "q": 3}
+    checker = Checker(Options("exhaustive"), spare=Workers(2))
+    report = checker.run(["mine.py"], Request.of(**sizes))
+    assert checker.spare is None
+    assert [(x.K, x.status) for x in report.results] == [(K, "proved") for K in sizes["K"]]
+
+
+def test_spare_workers_follow_the_cores_and_need_a_system_with_locks(monkeypatch):
+    def width(cores):
+        monkeypatch.setattr("loky.cpu_count", lambda: cores)
+        return getattr(on_spare_cores(), "width", None)
+
+    def no_locks():
+        raise OSError("Function not implemented")
+
+    assert [width(cores) for cores in (1, 2, 64)] == [None, 2, 4]
+    monkeypatch.setattr("loky.backend.get_context", no_locks)
+    assert width(2) is None
+
+
+@pytest.mark.parametrize(
+    ("line", "asks"),
+    [("", True), ("--jobs 1", False), ("mpc", False), ("-K 3", False), ("--setting si", False)],
+)
+def test_only_the_whole_sweep_takes_spare_cores(cli, monkeypatch, line, asks):
+    given = []
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    monkeypatch.setattr(Checker, "_decide_all", lambda self, *_: given.append(self.spare))
+    cli(f"check {line} --json")
+    assert [spare is not None for spare in given] == [asks]
 
 
 @pytest.mark.parametrize(

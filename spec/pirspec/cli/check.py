@@ -21,6 +21,7 @@ from pirspec.conformance.options import MAX_JOBS, Options
 from pirspec.conformance.sweep import Request, Sizes
 from pirspec.engines.decide import METHODS
 from pirspec.errors import InputError
+from pirspec.harness.workers import on_spare_cores
 from pirspec.reports import summary
 
 _FILE = click.Path(path_type=Path)
@@ -37,7 +38,7 @@ _FILE = click.Path(path_type=Path)
 @click.option("--rounds", default=1, help="Queries that share the side information.")
 @click.option("--timeout", default=60.0, show_default=True, help="Seconds for each size.")
 @click.option("--seed", default=0, help="For the sampled engine.")
-@click.option("--jobs", type=int, help="Processes to use.")
+@click.option("--jobs", type=int, help="Processes to use. The whole sweep takes up to 4 unasked.")
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON, and nothing else.")
 @click.option("--csv", is_flag=True, help="Print only CSV, a line for each size.")
@@ -88,9 +89,13 @@ def command(
         if scheduler is not None:
             executor, width = cluster.enter_context(connected(scheduler, min(timeout, 10)))
             options = attrs.evolve(options, jobs=jobs or min(width, MAX_JOBS))
+        is_whole_sweep = not (targets or setting) and request == Request()
+        spare = on_spare_cores() if is_whole_sweep and options.jobs is None else None
         with terminal.protected_stdout(), progress_bar() as progress:
             try:
-                checker = Checker(options, executor, keep_going=True, progress=progress)
+                checker = Checker(
+                    options, executor, keep_going=True, spare=spare, progress=progress
+                )
                 report = checker.run(targets, request, setting)
             except Interrupted as interruption:
                 report = interruption.report

@@ -22,6 +22,7 @@ from pirspec.engines.frame.job import case_in, question
 from pirspec.engines.frame.verdict import Findings, Note, Status
 from pirspec.errors import InputError, ProtocolError
 from pirspec.harness.budget import Budget, HandDown
+from pirspec.harness.origins import FromSource
 from pirspec.harness.parties import Parties
 from pirspec.harness.watchdog import watched
 from pirspec.harness.workers import Lost, Workers, pack, unpacked
@@ -83,7 +84,11 @@ class _Task:
 
 
 class Checker:
-    """With ``keep_going``, one broken protocol is recorded and the others are still checked."""
+    """With ``keep_going``, one broken protocol is recorded and the others are still checked.
+
+    ``spare`` workers are ones that nobody asked for. They only save time: what they cannot do is
+    done in this process.
+    """
 
     def __init__(
         self,
@@ -91,12 +96,14 @@ class Checker:
         executor: Executor | None = None,
         *,
         keep_going: bool = False,
+        spare: Workers | None = None,
         progress: Progress = lambda label, fraction: None,
     ) -> None:
         self.options, self.keep_going, self.progress = options, keep_going, progress
         width = options.jobs or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
         parallel = executor is not None or (options.jobs or 1) > 1
         self.workers = Workers(width, executor) if parallel else None
+        self.spare = spare
         self.results: list[Result] = []
         self.smaller: list[Result] = []
         self.skipped: list[Remark] = []
@@ -122,8 +129,8 @@ class Checker:
         except KeyboardInterrupt:
             raise Interrupted(self._report(interrupted=True)) from None
         finally:
-            if self.workers:
-                self.workers.close()
+            for workers in filter(None, (self.workers, self.spare)):
+                workers.close()
         return self._report(interrupted=False)
 
     def _report(self, *, interrupted: bool) -> Report:
@@ -241,21 +248,27 @@ class Checker:
         self, tasks: list[_Task], too_large: list[Params]
     ) -> Generator[Findings, None, None]:
         """Workers take whole sizes if there are enough to go round, and otherwise share each."""
-        options, workers, parties = self.options, self.workers, tasks[0].parties
-        if workers is None or len(tasks) < 2 * workers.width:
-            for task in tasks:
-                self._show(task, 0)
-                if _is_beyond(task, too_large):
-                    yield Findings()
-                    continue
-                show = partial(self._show, task)
-                yield _decide(task.case, task.quick, options, parties, show, workers)
-            return
-        packed = pack(parties)
-        jobs = ((packed, question(task.case), task.quick, options) for task in tasks)
-        for findings in workers.map(_decide_packed, jobs, options.timeout):
-            lost = isinstance(findings, Lost)
-            yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
+        options, parties = self.options, tasks[0].parties
+        workers = self.workers or (self.spare if isinstance(parties.origin, FromSource) else None)
+        done = 0
+        if workers is not None and len(tasks) >= 2 * workers.width:
+            packed = pack(parties)
+            jobs = ((packed, question(task.case), task.quick, options) for task in tasks)
+            for findings in workers.map(_decide_packed, jobs, options.timeout):
+                lost = isinstance(findings, Lost)
+                if lost and workers is self.spare:
+                    workers.close()
+                    self.spare = None
+                    break
+                done += 1
+                yield Findings(notes=[Note("workers", findings.reason)]) if lost else findings
+        for task in tasks[done:]:
+            self._show(task, 0)
+            if _is_beyond(task, too_large):
+                yield Findings()
+                continue
+            show = partial(self._show, task)
+            yield _decide(task.case, task.quick, options, parties, show, self.workers)
 
     def _show(self, task: _Task, fraction: float) -> None:
         label = f"{task.case.protocol.name} at {task.case.p}"

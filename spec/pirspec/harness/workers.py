@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 GRACE = 10.0
 """The seconds that a worker gets, beyond its task's own limit, to start and to load the code."""
+_MAX_SPARE = 4
+"""Each worker loads every protocol anew, so a sweep of quick checks gains little from more."""
 
 _loaded = threading.local()
 
@@ -127,6 +129,19 @@ class Workers:
         if self._own is not None:
             self._own.shutdown(wait=True, kill_workers=True)
             self._own = None
+
+
+def on_spare_cores() -> Workers | None:
+    """None if there is only one core, or the system cannot run a pool of processes."""
+    try:
+        from loky import cpu_count
+        from loky.backend import get_context
+
+        get_context().Lock()
+    except (ImportError, OSError):
+        return None
+    width = min(cpu_count(), _MAX_SPARE)
+    return Workers(width) if width > 1 else None
 
 
 def _cancel(futures: list[Future[Any]]) -> None:
